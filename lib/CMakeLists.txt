@@ -1,0 +1,2 @@
+add_library(libhbf INTERFACE)
+target_include_directories(libhbf INTERFACE include)

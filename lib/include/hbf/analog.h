@@ -1,0 +1,31 @@
+/* The analog stage: phase-shifter settings from CSI or from a covariance. */
+#ifndef HBF_ANALOG_H
+#define HBF_ANALOG_H
+
+#include <hbf/setting.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct hbf_analog hbf_analog;
+
+HBF_API hbf_status hbf_analog_create(hbf_analog **analog, const hbf_array *array,
+                                     hbf_method method);
+HBF_API void hbf_analog_destroy(hbf_analog *analog);
+
+/* Fills `setting` from a block of CSI or a covariance, without allocating. `previous` is the
+ * setting in use, or NULL; it is not `setting`. Non-finite CSI counts as zero. After an error
+ * `setting` is as it was. */
+HBF_API hbf_status hbf_analog_execute(hbf_analog *analog, const hbf_block *block,
+                                      const hbf_setting *previous, hbf_setting *setting);
+
+/* The share of a block's channel energy, 0 to 1, that lies within reach of a setting's beams.
+ * The block is CSI or a covariance. It costs one product of the block with F. */
+HBF_API hbf_status hbf_analog_captured(hbf_analog *analog, const hbf_block *block,
+                                       const hbf_setting *setting, double *share);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

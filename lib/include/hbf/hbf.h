@@ -1,0 +1,14 @@
+/* All of libhbf. */
+#ifndef HBF_HBF_H
+#define HBF_HBF_H
+
+#include <hbf/analog.h>
+#include <hbf/array.h>
+#include <hbf/channel.h>
+#include <hbf/common.h>
+#include <hbf/digital.h>
+#include <hbf/rate.h>
+#include <hbf/setting.h>
+#include <hbf/tracker.h>
+
+#endif

@@ -1,0 +1,28 @@
+/* A covariance averaged from CSI, with a forgetting factor. */
+#ifndef HBF_TRACKER_H
+#define HBF_TRACKER_H
+
+#include <hbf/common.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct hbf_tracker hbf_tracker;
+
+/* Each update multiplies the weight of all earlier blocks by `forgetting`, from 0 (the newest
+ * block alone) to 1 (the plain mean). */
+HBF_API hbf_status hbf_tracker_create(hbf_tracker **tracker, unsigned antennas, double forgetting);
+HBF_API void hbf_tracker_destroy(hbf_tracker *tracker);
+
+/* Adds a block of CSI, without allocating; its noise is unread. Non-finite entries count as zero.
+ * A block with no finite entry changes nothing and gives HBF_ERROR_NOT_FINITE. */
+HBF_API hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block);
+
+/* Writes q[antenna][antenna] as HBF_INPUT_COVARIANCE defines it; zeros before any update. */
+HBF_API void hbf_tracker_covariance(const hbf_tracker *tracker, hbf_complex *covariance);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
