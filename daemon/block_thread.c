@@ -1,0 +1,254 @@
+#include "block_thread.h"
+
+#include "clock.h"
+#include "publisher.h"
+#include "sockets.h"
+
+#include <hbf/digital.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+
+/* The most messages read in search of a newer block, so that a flood cannot starve serving. */
+enum { MAX_DRAIN = 256 };
+
+struct block_thread {
+    daemon_state *state;
+    const daemon_config *config;
+    report *reporter;
+    void *csi;
+    hbf_digital *digital;
+    history settings;
+    publisher out;
+    hbf_kind last_kind;
+    inbound newest;     /* the block to serve next */
+    inbound covariance; /* one for which the analog thread's queue has no room yet */
+};
+
+/* The stats are published before the message that they count, so that whoever has seen a message
+ * finds it counted. */
+static void publish_stats(block_thread *self)
+{
+    self->reporter->own.subscriptions = self->out.subscriptions;
+    report_publish(self->reporter);
+}
+
+/* `first_block` is NULL for settings that follow the configured lead. */
+static void adopt_settings(block_thread *self, const uint64_t *first_block)
+{
+    steering *steerer = &self->state->steerer;
+    tally *own = &self->reporter->own;
+    for (beams *entry; history_has_room(&self->settings) && (entry = steering_take(steerer));) {
+        own->settings += self->settings.live_count > 0; /* the default spread was not steered */
+        own->epoch = entry->epoch;
+        own->setting_made_ns = entry->made_ns;
+        own->captured = entry->captured;
+        history_add(&self->settings, entry, steerer);
+        if (first_block)
+            entry->first_block = *first_block;
+        publish_stats(self);
+        publisher_announce(&self->out, entry);
+        if (self->config->source == SOURCE_COVARIANCE)
+            eventfd_write(self->state->wake_analog, 1); /* it may be waiting for room in the pool */
+    }
+}
+
+hbf_status block_thread_create(block_thread **thread, daemon_state *state, void *csi, void *out)
+{
+    block_thread *self = *thread = calloc(1, sizeof *self);
+    if (!self || !history_init(&self->settings, &state->config))
+        return HBF_ERROR_MEMORY;
+    self->state = state;
+    self->config = &state->config;
+    self->reporter = &state->block_report;
+    self->csi = csi;
+    publisher_init(&self->out, out, self->config, &self->settings);
+
+    const hbf_status status = hbf_digital_create(&self->digital, state->array, self->config->method,
+                                                 self->config->max_users);
+    if (status != HBF_OK)
+        return status;
+    state->kernel = hbf_digital_kernel(self->digital);
+    adopt_settings(self, NULL);
+    return HBF_OK;
+}
+
+void block_thread_destroy(block_thread *self)
+{
+    if (!self)
+        return;
+    inbound_release(&self->covariance);
+    hbf_digital_destroy(self->digital);
+    history_free(&self->settings);
+    free(self);
+}
+
+static bool send_to_analog(block_thread *self, inbound *message)
+{
+    inbound *place = ring_back(&self->state->to_analog);
+    if (!place)
+        return false;
+    inbound_move(place, message);
+    ring_push(&self->state->to_analog);
+    eventfd_write(self->state->wake_analog, 1);
+    return true;
+}
+
+static void offer_covariance(block_thread *self)
+{
+    if (inbound_is_accepted(&self->covariance))
+        send_to_analog(self, &self->covariance);
+}
+
+static void take_covariance(block_thread *self, inbound *message)
+{
+    self->reporter->own.covariances_in++;
+    offer_covariance(self);
+    self->reporter->own.covariances_superseded += inbound_is_accepted(&self->covariance);
+    inbound_release(&self->covariance);
+    inbound_move(&self->covariance, message);
+    publish_stats(self);
+    offer_covariance(self);
+}
+
+static void refuse(block_thread *self, refusal reason, inbound *message)
+{
+    self->reporter->own.blocks_refused += inbound_is_block(message, self->config);
+    report_refusal(self->reporter, reason, message);
+    inbound_release(message);
+}
+
+static void note_block_number(block_thread *self, const hbf_header *header)
+{
+    history *settings = &self->settings;
+    tally *own = &self->reporter->own;
+    bool restarted = false;
+    if (settings->has_block && header->block > settings->last_block)
+        own->blocks_missing += header->block - settings->last_block - 1;
+    else if (settings->has_block) /* one block may come as both CSI and ECSI */
+        restarted = header->block < settings->last_block || header->kind == self->last_kind;
+    own->restarts += restarted;
+    self->last_kind = header->kind;
+    if (history_advance(settings, header->block, restarted, &self->state->steerer))
+        publisher_announce(&self->out, settings->live[0]);
+}
+
+static void take_block(block_thread *self, inbound *message)
+{
+    const hbf_header *header = &message->header;
+    if (header->kind == HBF_KIND_ECSI && !history_find(&self->settings, header->epoch)) {
+        refuse(self, REFUSAL_EPOCH, message);
+        return;
+    }
+    note_block_number(self, header);
+    self->reporter->own.blocks_skipped += inbound_is_accepted(&self->newest);
+    inbound_release(&self->newest);
+    inbound_move(&self->newest, message);
+}
+
+/* Returns whether the socket was emptied. */
+static bool drain(block_thread *self)
+{
+    for (unsigned count = 0; count < MAX_DRAIN; count++) {
+        inbound message = {0};
+        refusal reason;
+        if (!inbound_receive(&message, self->csi, self->config, &reason))
+            return true;
+        if (reason != REFUSAL_NONE)
+            refuse(self, reason, &message);
+        else if (message.header.kind == HBF_KIND_COV)
+            take_covariance(self, &message);
+        else
+            take_block(self, &message);
+    }
+    return false;
+}
+
+/* A block with nothing to steer on is served through the beams that are there. */
+static void steer_on_block(block_thread *self, const inbound *message)
+{
+    steering *steerer = &self->state->steerer;
+    if (steering_solve(steerer, &message->block) != HBF_OK)
+        return;
+    steering_hand_over(steerer);
+    adopt_settings(self, &message->header.block);
+}
+
+static void count_served(block_thread *self, const hbf_header *header, uint64_t start_ns)
+{
+    tally *own = &self->reporter->own;
+    own->served_ns = monotonic_ns();
+    timings_record(&self->state->digital_durations, own->served_ns - start_ns);
+    own->blocks_out++;
+    own->blocks_with_dropouts += hbf_digital_dropouts(self->digital) > 0;
+    own->subbands_fallback += hbf_digital_fallbacks(self->digital);
+    own->block = header->block;
+    own->users = header->users;
+    own->subbands = header->subbands;
+    memcpy(own->rates, hbf_digital_rates(self->digital), header->users * sizeof own->rates[0]);
+    publish_stats(self);
+}
+
+static refusal answer(block_thread *self, const inbound *message)
+{
+    const hbf_header *header = &message->header;
+    beams *used = header->kind == HBF_KIND_ECSI ? history_find(&self->settings, header->epoch)
+                                                : self->settings.live[0];
+    if (!used)
+        return REFUSAL_EPOCH;
+
+    zmq_msg_t frame;
+    hbf_complex *weights = publisher_open_weights(&self->out, header, &frame);
+    if (!weights)
+        return REFUSAL_SOLVER;
+    const uint64_t start_ns = monotonic_ns();
+    const hbf_status status =
+        hbf_digital_execute(self->digital, used->setting, &message->block, weights);
+    if (status != HBF_OK) {
+        zmq_msg_close(&frame);
+        return refusal_of_status(status);
+    }
+    count_served(self, header, start_ns);
+    const uint32_t flags = hbf_digital_dropouts(self->digital) > 0 ? HBF_FLAG_DROPOUT : 0;
+    publisher_send_weights(&self->out, header, used, flags, &frame);
+    return REFUSAL_NONE;
+}
+
+static void serve(block_thread *self, inbound *message)
+{
+    const bool is_csi = message->header.kind == HBF_KIND_CSI;
+    if (is_csi && self->config->source == SOURCE_INSTANT)
+        steer_on_block(self, message);
+
+    const refusal reason = answer(self, message);
+    if (reason != REFUSAL_NONE)
+        refuse(self, reason, message);
+    else if (is_csi && self->config->source == SOURCE_TRACKED)
+        self->reporter->own.blocks_untracked += !send_to_analog(self, message);
+    inbound_release(message);
+}
+
+/* poll on the sockets' own descriptors saves the system calls that zmq_poll makes for each. */
+void *block_thread_run(void *thread)
+{
+    block_thread *self = thread;
+    struct pollfd sources[] = {{.fd = self->state->wake_block, .events = POLLIN},
+                               {.fd = socket_descriptor(self->csi), .events = POLLIN},
+                               {.fd = socket_descriptor(self->out.socket), .events = POLLIN}};
+    while (!atomic_load(&self->state->stopping)) {
+        const bool emptied = drain(self);
+        if (inbound_is_accepted(&self->newest))
+            serve(self, &self->newest);
+        adopt_settings(self, NULL);
+        offer_covariance(self);
+        const int sleep_ms = publisher_tend(&self->out);
+        publish_stats(self);
+
+        eventfd_t wakes;
+        if (poll(sources, sizeof sources / sizeof sources[0], emptied ? sleep_ms : 0) > 0 &&
+            sources[0].revents)
+            eventfd_read(self->state->wake_block, &wakes);
+    }
+    return NULL;
+}

@@ -1,0 +1,186 @@
+#include "config.h"
+
+#include "config_keys.h"
+#include "log.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum { TEXT_BYTES = 512 };
+
+typedef struct reader {
+    daemon_config *config;
+    const char *path;
+    config_t file;
+    bool valid;
+} reader;
+
+static const char *dot_after(const char *group)
+{
+    return *group ? "." : "";
+}
+
+static bool opens_group(const config_key *key)
+{
+    return *key->group && (key == CONFIG_KEYS || strcmp(key[-1].group, key->group) != 0);
+}
+
+/* `where` is NULL for a mistake that has no line. */
+static void complain(reader *self, const config_setting_t *where, const char *group,
+                     const char *name, const char *problem, const char *allowed)
+{
+    const char *file = where ? config_setting_source_file(where) : NULL;
+    char line[16] = "";
+    if (where)
+        snprintf(line, sizeof line, ":%u", config_setting_source_line(where));
+    log_line(LEVEL_ERROR, "%s%s: %s%s%s: %s; expected %s", file ? file : self->path, line, group,
+             dot_after(group), name, problem, allowed);
+    self->valid = false;
+}
+
+static void complain_of_key(reader *self, const config_setting_t *where, const config_key *key,
+                            const char *problem)
+{
+    char allowed[TEXT_BYTES] = "";
+    FILE *stream = fmemopen(allowed, sizeof allowed, "w");
+    if (stream) {
+        key_print_allowed(key, stream);
+        fclose(stream);
+    }
+    complain(self, where, key->group, key->name, problem, allowed);
+}
+
+/* Complains unless the table has this key, or this group. */
+static void check_name(reader *self, const config_setting_t *member, const char *group)
+{
+    const char *name = config_setting_name(member);
+    char known[TEXT_BYTES] = "one of";
+    const char *separator = " ";
+    for (const config_key *key = CONFIG_KEYS; key->name; key++) {
+        const bool is_member = strcmp(key->group, group) == 0;
+        if (!is_member && (*group || !opens_group(key)))
+            continue;
+        const char *candidate = is_member ? key->name : key->group;
+        if (strcmp(candidate, name) == 0)
+            return;
+        const size_t used = strlen(known);
+        snprintf(known + used, sizeof known - used, "%s%s", separator, candidate);
+        separator = ", ";
+    }
+    complain(self, member, group, name, "unknown key", known);
+}
+
+static void check_names(reader *self, const config_setting_t *members, const char *group)
+{
+    if (!config_setting_is_group(members)) {
+        complain(self, members, "", group, "bad value", "a group, as in { key = value; }");
+        return;
+    }
+    for (unsigned index = 0; index < (unsigned)config_setting_length(members); index++)
+        check_name(self, config_setting_get_elem(members, index), group);
+}
+
+static const config_setting_t *find(const reader *self, const char *group, const char *name)
+{
+    const config_setting_t *members = config_root_setting(&self->file);
+    if (*group)
+        members = config_setting_get_member(members, group);
+    return members ? config_setting_get_member(members, name) : NULL;
+}
+
+/* A default takes the same road as a value from the file. */
+static bool read_default(const config_key *key, daemon_config *config)
+{
+    char text[TEXT_BYTES];
+    snprintf(text, sizeof text, "value = %s;", key->fallback);
+    config_t parsed;
+    config_init(&parsed);
+    const bool valid =
+        config_read_string(&parsed, text) && key_read(key, config_lookup(&parsed, "value"), config);
+    config_destroy(&parsed);
+    return valid;
+}
+
+static void read_keys(reader *self)
+{
+    check_names(self, config_root_setting(&self->file), "");
+    for (const config_key *key = CONFIG_KEYS; key->name; key++) {
+        const config_setting_t *members = find(self, "", key->group);
+        if (members && opens_group(key))
+            check_names(self, members, key->group);
+
+        const config_setting_t *value = find(self, key->group, key->name);
+        if (value && !key_read(key, value, self->config))
+            complain_of_key(self, value, key, "bad value");
+        else if (!value && !(key->fallback && read_default(key, self->config)))
+            complain_of_key(self, members, key, "missing");
+    }
+}
+
+static void check_together(reader *self)
+{
+    const daemon_config *config = self->config;
+    if (config->chains > config->antennas) {
+        char allowed[TEXT_BYTES];
+        snprintf(allowed, sizeof allowed, "an integer from 1 to %u", config->antennas);
+        complain(self, find(self, "array", "chains"), "array", "chains",
+                 "more chains than antennas", allowed);
+    }
+    if (config->source == SOURCE_INSTANT && config->lead_blocks > 0)
+        complain(self, find(self, "analog", "lead_blocks"), "analog", "lead_blocks",
+                 "the source \"instant\" steers on the very block that it serves", "0");
+}
+
+/* libconfig's scanner ends the process when it is given a folder. */
+static FILE *open_file(const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
+        errno = EISDIR;
+        return NULL;
+    }
+    return fopen(path, "r");
+}
+
+bool daemon_config_load(daemon_config *config, const char *path)
+{
+    FILE *stream = open_file(path);
+    if (!stream) {
+        log_line(LEVEL_ERROR, "cannot read %s: %s", path, strerror(errno));
+        return false;
+    }
+
+    memset(config, 0, sizeof *config);
+    reader self = {.config = config, .path = path};
+    config_init(&self.file);
+    self.valid = config_read(&self.file, stream);
+    if (self.valid) {
+        read_keys(&self);
+    } else {
+        const char *included = config_error_file(&self.file);
+        log_line(LEVEL_ERROR, "%s:%d: %s", included ? included : path,
+                 config_error_line(&self.file), config_error_text(&self.file));
+    }
+    if (self.valid)
+        check_together(&self);
+    config_destroy(&self.file);
+    fclose(stream);
+    return self.valid;
+}
+
+void daemon_config_print(const daemon_config *config, FILE *stream)
+{
+    for (const config_key *key = CONFIG_KEYS; key->name; key++) {
+        const char *indent = *key->group ? "    " : "";
+        if (opens_group(key))
+            fprintf(stream, "\n%s = {\n", key->group);
+        fprintf(stream, "%s# %s: ", indent, key->help);
+        key_print_allowed(key, stream);
+        fprintf(stream, "\n%s%s = ", indent, key->name);
+        key_print_value(key, config, stream);
+        fputs(";\n", stream);
+        if (*key->group && (!key[1].name || opens_group(key + 1)))
+            fputs("};\n", stream);
+    }
+}

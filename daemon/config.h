@@ -1,0 +1,38 @@
+/* The daemon's configuration; docs/configuration.md is the reference. */
+#ifndef DAEMON_CONFIG_H
+#define DAEMON_CONFIG_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256 };
+
+typedef enum analog_source { SOURCE_COVARIANCE, SOURCE_TRACKED, SOURCE_INSTANT } analog_source;
+
+typedef struct endpoint_list {
+    unsigned count;
+    char names[MAX_ENDPOINTS][ENDPOINT_BYTES];
+} endpoint_list;
+
+/* Plain data, so that it may be copied and compared. A choice is held as its enum's value. */
+typedef struct daemon_config {
+    unsigned version, cell;
+    unsigned antennas, chains, connection, phase_states;
+    unsigned method, max_users, max_subbands;
+    double noise;
+    unsigned source, lead_blocks, history, period_blocks;
+    double forgetting;
+    endpoint_list csi, out, stats;
+    unsigned csi_queue, out_queue;
+} daemon_config;
+
+/* The spellings of each choice, by value, ending with NULL. */
+extern const char *const CONNECTION_NAMES[], *const METHOD_NAMES[], *const SOURCE_NAMES[];
+
+/* Logs every mistake in the file, and returns whether there was none. */
+bool daemon_config_load(daemon_config *config, const char *path);
+
+/* Writes every key, as a file that daemon_config_load reads back. */
+void daemon_config_print(const daemon_config *config, FILE *stream);
+
+#endif

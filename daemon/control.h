@@ -1,0 +1,13 @@
+/* The control thread: answers stats requests and writes the log. */
+#ifndef DAEMON_CONTROL_H
+#define DAEMON_CONTROL_H
+
+#include "daemon.h"
+
+/* Runs until `stop_descriptor` is readable. False, with the cause logged, if it ends otherwise. */
+bool control_run(daemon_state *state, void *stats_socket, int stop_descriptor);
+
+/* Logs what the working threads have queued. */
+void control_log_events(daemon_state *state);
+
+#endif

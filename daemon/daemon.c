@@ -1,0 +1,147 @@
+#include "daemon.h"
+
+#include "analog_thread.h"
+#include "block_thread.h"
+#include "clock.h"
+#include "control.h"
+#include "history.h"
+#include "log.h"
+#include "sockets.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+typedef struct daemon_parts {
+    daemon_state state;
+    block_thread *block;
+    analog_thread *analog;
+    void *context, *csi, *out, *stats;
+} daemon_parts;
+
+static hbf_status create_shared(daemon_state *state)
+{
+    const daemon_config *config = &state->config;
+    if (!ring_init(&state->to_analog, ANALOG_QUEUE, sizeof(inbound)) ||
+        !report_init(&state->block_report) || !report_init(&state->analog_report))
+        return HBF_ERROR_MEMORY;
+    const hbf_status status = hbf_array_create(&state->array, config->antennas, config->chains,
+                                               config->connection, config->phase_states);
+    if (status != HBF_OK)
+        return status;
+    return steering_init(&state->steerer, state->array, config->method, history_capacity(config));
+}
+
+static bool create_parts(daemon_parts *parts)
+{
+    daemon_state *state = &parts->state;
+    state->wake_block = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    state->wake_analog = eventfd(0, EFD_CLOEXEC);
+    parts->context = zmq_ctx_new();
+    if (state->wake_block < 0 || state->wake_analog < 0 || !parts->context) {
+        log_line(LEVEL_ERROR, "cannot start: %s", strerror(errno));
+        return false;
+    }
+
+    parts->stats = open_stats_socket(parts->context, &state->config);
+    parts->out = parts->stats ? open_out_socket(parts->context, &state->config) : NULL;
+    parts->csi = parts->out ? open_csi_socket(parts->context, &state->config) : NULL;
+    if (!parts->csi)
+        return false;
+
+    hbf_status status = create_shared(state);
+    if (status == HBF_OK)
+        status = block_thread_create(&parts->block, state, parts->csi, parts->out);
+    if (status == HBF_OK)
+        status = analog_thread_create(&parts->analog, state);
+    if (status != HBF_OK)
+        log_line(LEVEL_ERROR, "cannot start: %s", hbf_status_text(status));
+    return status == HBF_OK;
+}
+
+static void destroy_parts(daemon_parts *parts)
+{
+    daemon_state *state = &parts->state;
+    block_thread_destroy(parts->block);
+    analog_thread_destroy(parts->analog);
+    for (inbound *left; (left = ring_front(&state->to_analog)); ring_pop(&state->to_analog))
+        inbound_release(left);
+
+    close_socket(parts->csi);
+    close_socket(parts->out);
+    close_socket(parts->stats);
+    while (parts->context && zmq_ctx_term(parts->context) != 0 && errno == EINTR)
+        continue;
+
+    ring_free(&state->to_analog);
+    report_free(&state->block_report);
+    report_free(&state->analog_report);
+    steering_free(&state->steerer);
+    hbf_array_destroy(state->array);
+    close(state->wake_block);
+    close(state->wake_analog);
+    free(parts);
+}
+
+/* The thread starts with every signal blocked, so that none interrupts its calls. */
+static bool start_thread(pthread_t *thread, const char *name, void *(*run)(void *), void *self)
+{
+    sigset_t all, before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const int error = pthread_create(thread, NULL, run, self);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (error)
+        log_line(LEVEL_ERROR, "cannot start the thread %s: %s", name, strerror(error));
+    else
+        pthread_setname_np(*thread, name);
+    return !error;
+}
+
+static bool run_threads(daemon_parts *parts, int stop_descriptor)
+{
+    daemon_state *state = &parts->state;
+    pthread_t analog, block;
+    if (!start_thread(&analog, "hbfd-analog", analog_thread_run, parts->analog))
+        return false;
+    const bool started = start_thread(&block, "hbfd-block", block_thread_run, parts->block);
+    const bool served = started && control_run(state, parts->stats, stop_descriptor);
+
+    atomic_store(&state->stopping, true);
+    eventfd_write(state->wake_block, 1);
+    eventfd_write(state->wake_analog, 1);
+    if (started)
+        pthread_join(block, NULL);
+    pthread_join(analog, NULL);
+    control_log_events(state);
+    return served;
+}
+
+bool daemon_run(const daemon_config *config, int stop_descriptor)
+{
+    daemon_parts *parts = calloc(1, sizeof *parts);
+    if (!parts) {
+        log_line(LEVEL_ERROR, "cannot start: %s", strerror(errno));
+        return false;
+    }
+    parts->state.config = *config;
+    parts->state.started_ns = monotonic_ns();
+    const char *blas = hbf_blas_use_one_thread();
+
+    bool served = create_parts(parts);
+    if (served) {
+        log_line(LEVEL_INFO,
+                 "version %s, cell %u: %u antennas, %u chains (%s), %s, source %s; "
+                 "kernel %s, OpenBLAS %s",
+                 hbf_version(), config->cell, config->antennas, config->chains,
+                 CONNECTION_NAMES[config->connection], METHOD_NAMES[config->method],
+                 SOURCE_NAMES[config->source], parts->state.kernel, blas);
+        served = run_threads(parts, stop_descriptor);
+    }
+    destroy_parts(parts);
+    return served;
+}

@@ -1,0 +1,102 @@
+/* hbfd's command line and signals. */
+#include "daemon.h"
+#include "log.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+enum { EXIT_USAGE = 2 };
+
+static const char USAGE[] =
+    "Usage: hbfd [--check] --config FILE\n"
+    "\n"
+    "The hybrid precoding daemon: channel estimates in, phase codes and weights out.\n"
+    "\n"
+    "  -c, --config FILE  the configuration, in libconfig syntax\n"
+    "      --check        validate it, print every key with its effective value, and exit\n"
+    "  -h, --help         print this text\n"
+    "      --version      print the version\n"
+    "\n"
+    "The least that a configuration holds:\n"
+    "  array = { antennas = 32; chains = 4; };\n"
+    "  precoder = { noise = 0.1; };\n"
+    "\n"
+    "HBF_KERNEL=avx512|avx2|neon|generic forces an instruction set.\n"
+    "SIGTERM and SIGINT end the daemon with status 0.\n";
+
+static int stop_descriptor = -1;
+
+static void request_stop(int signal_number)
+{
+    (void)signal_number;
+    const int saved = errno;
+    const uint64_t one = 1;
+    const ssize_t written = write(stop_descriptor, &one, sizeof one);
+    (void)written; /* it fails only when a stop is already waiting */
+    errno = saved;
+}
+
+/* A handler, not a signalfd: OpenBLAS starts threads before main, with no signal blocked. */
+static bool catch_signals(void)
+{
+    const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
+    const struct sigaction ignore = {.sa_handler = SIG_IGN};
+    stop_descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (stop_descriptor >= 0 && sigaction(SIGTERM, &stop, NULL) == 0 &&
+        sigaction(SIGINT, &stop, NULL) == 0 && sigaction(SIGPIPE, &ignore, NULL) == 0)
+        return true;
+    log_line(LEVEL_ERROR, "cannot catch signals: %s", strerror(errno));
+    return false;
+}
+
+static int run(const char *path, bool check_only)
+{
+    daemon_config config;
+    if (!daemon_config_load(&config, path))
+        return EXIT_FAILURE;
+    if (check_only) {
+        daemon_config_print(&config, stdout);
+        return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    }
+    return catch_signals() && daemon_run(&config, stop_descriptor) ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+int main(int argc, char **argv)
+{
+    static const struct option OPTIONS[] = {{"config", required_argument, NULL, 'c'},
+                                            {"check", no_argument, NULL, 'k'},
+                                            {"help", no_argument, NULL, 'h'},
+                                            {"version", no_argument, NULL, 'v'},
+                                            {0}};
+    const char *path = NULL;
+    bool check_only = false;
+    for (int option; (option = getopt_long(argc, argv, "c:h", OPTIONS, NULL)) != -1;) {
+        switch (option) {
+        case 'c':
+            path = optarg;
+            break;
+        case 'k':
+            check_only = true;
+            break;
+        case 'h':
+            fputs(USAGE, stdout);
+            return EXIT_SUCCESS;
+        case 'v':
+            printf("hbfd %s\n", hbf_version());
+            return EXIT_SUCCESS;
+        default:
+            fputs("Try hbfd --help.\n", stderr);
+            return EXIT_USAGE;
+        }
+    }
+    if (!path || optind < argc) {
+        log_line(LEVEL_ERROR, "expected --config FILE and no other argument; try hbfd --help");
+        return EXIT_USAGE;
+    }
+    return run(path, check_only);
+}

@@ -1,0 +1,126 @@
+#include "publisher.h"
+
+#include "clock.h"
+
+#include <string.h>
+
+/* Bounds on the work that a storm of subscriptions can put before a block. */
+enum { MAX_NOTICES = 256, MAX_GREETINGS = 8 };
+
+enum { NOTICE_SUBSCRIBE = 1 };
+
+void publisher_init(publisher *self, void *socket, const daemon_config *config,
+                    const history *settings)
+{
+    *self = (publisher){.socket = socket, .config = config, .settings = settings};
+}
+
+/* An XPUB socket never waits: it drops what a subscriber has no room for. */
+static void send_frame(const publisher *self, zmq_msg_t *frame)
+{
+    if (zmq_msg_send(frame, self->socket, ZMQ_DONTWAIT) < 0)
+        zmq_msg_close(frame);
+}
+
+static void *open_frame(const hbf_header *header, zmq_msg_t *frame)
+{
+    if (zmq_msg_init_size(frame, HBF_HEADER_SIZE + hbf_payload_size(header)) != 0)
+        return NULL;
+    return (unsigned char *)zmq_msg_data(frame) + HBF_HEADER_SIZE;
+}
+
+void publisher_announce(publisher *self, beams *entry)
+{
+    const hbf_header header = {.kind = HBF_KIND_RF,
+                               .cell = (uint16_t)self->config->cell,
+                               .block = entry->first_block,
+                               .epoch = entry->epoch,
+                               .antennas = (uint16_t)self->config->antennas,
+                               .chains = (uint16_t)self->config->chains,
+                               .states = self->config->phase_states};
+    zmq_msg_t frame;
+    void *codes = open_frame(&header, &frame);
+    entry->audience = codes ? self->audience : self->audience - 1;
+    if (!codes)
+        return;
+    hbf_header_encode(&header, zmq_msg_data(&frame));
+    memcpy(codes, hbf_setting_codes(entry->setting), hbf_payload_size(&header));
+    send_frame(self, &frame);
+}
+
+/* In order, so that the newest setting is the last that a front end hears of. */
+static void announce_live(publisher *self)
+{
+    for (unsigned index = 0; index < self->settings->live_count; index++)
+        publisher_announce(self, self->settings->live[index]);
+}
+
+/* Returns whether the socket had nothing at all to tell. */
+static bool read_subscriptions(publisher *self)
+{
+    unsigned count = 0;
+    for (unsigned char notice = 0; count < MAX_NOTICES; count++) {
+        const int size = zmq_recv(self->socket, &notice, sizeof notice, ZMQ_DONTWAIT);
+        if (size < 0)
+            break;
+        if (size > 0 && notice == NOTICE_SUBSCRIBE) {
+            self->subscriptions++;
+            self->audience++;
+        }
+    }
+    return count == 0;
+}
+
+static hbf_header weights_header(const publisher *self, const hbf_header *block)
+{
+    return (hbf_header){.kind = HBF_KIND_BB,
+                        .cell = block->cell,
+                        .block = block->block,
+                        .time_ns = block->time_ns,
+                        .subbands = block->subbands,
+                        .users = block->users,
+                        .antennas = (uint16_t)self->config->antennas,
+                        .chains = (uint16_t)self->config->chains};
+}
+
+hbf_complex *publisher_open_weights(const publisher *self, const hbf_header *block,
+                                    zmq_msg_t *frame)
+{
+    const hbf_header header = weights_header(self, block);
+    return open_frame(&header, frame);
+}
+
+void publisher_send_weights(publisher *self, const hbf_header *block, beams *used, uint32_t flags,
+                            zmq_msg_t *frame)
+{
+    hbf_header header = weights_header(self, block);
+    header.epoch = used->epoch;
+    header.flags = flags;
+    hbf_header_encode(&header, zmq_msg_data(frame));
+
+    /* Any call on the socket can let a subscriber in, so the look for one comes last. */
+    for (unsigned greeting = 0; greeting < MAX_GREETINGS; greeting++) {
+        read_subscriptions(self);
+        if (used->audience == self->audience)
+            break;
+        if (used != self->settings->live[0])
+            publisher_announce(self, used);
+        announce_live(self);
+    }
+    send_frame(self, frame);
+}
+
+int publisher_tend(publisher *self)
+{
+    const uint64_t now = monotonic_ns();
+    if (now >= self->repeat_ns) {
+        self->repeat_ns = now + NS_PER_S;
+        self->audience++;
+    }
+    const bool quiet = read_subscriptions(self);
+    if (self->settings->live[0]->audience != self->audience) {
+        announce_live(self);
+        return 0;
+    }
+    return quiet ? (int)((self->repeat_ns - now) / NS_PER_MS) + 1 : 0;
+}

@@ -1,0 +1,36 @@
+/* Sends settings and weights to the front ends, a setting always before its weights. */
+#ifndef DAEMON_PUBLISHER_H
+#define DAEMON_PUBLISHER_H
+
+#include "history.h"
+
+typedef struct publisher {
+    void *socket;
+    const daemon_config *config;
+    const history *settings;
+    /* Grows whenever someone may lack a setting: at a subscription, and once a second. A setting
+     * sent to an earlier audience is sent again before it is used. */
+    uint64_t audience;
+    uint64_t repeat_ns;
+    uint64_t subscriptions;
+} publisher;
+
+/* The socket and the rest are borrowed. */
+void publisher_init(publisher *self, void *socket, const daemon_config *config,
+                    const history *settings);
+
+/* Sends a setting that is new, or has a new first block. */
+void publisher_announce(publisher *self, beams *entry);
+
+/* Makes the BB frame that answers a block, and returns where its weights go, or NULL if ZeroMQ
+ * has no memory. The frame is then sent or closed. */
+hbf_complex *publisher_open_weights(const publisher *self, const hbf_header *block,
+                                    zmq_msg_t *frame);
+void publisher_send_weights(publisher *self, const hbf_header *block, beams *used, uint32_t flags,
+                            zmq_msg_t *frame);
+
+/* Greets new subscribers and repeats the settings when that is due. Returns the milliseconds for
+ * which the caller may then sleep on the socket's descriptor. */
+int publisher_tend(publisher *self);
+
+#endif

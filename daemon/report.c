@@ -1,0 +1,61 @@
+#include "report.h"
+
+#include "clock.h"
+
+enum { INDEX_MASK = 3, UNREAD = 4 };
+
+bool report_init(report *self)
+{
+    self->writing = 0;
+    self->reading = 1;
+    atomic_init(&self->spare, 2);
+    return ring_init(&self->events, REFUSAL_COUNT, sizeof(refusal_event));
+}
+
+void report_free(report *self)
+{
+    ring_free(&self->events);
+}
+
+void report_refusal(report *self, refusal reason, const inbound *message)
+{
+    const uint64_t total = ++self->own.refused[reason];
+    const uint64_t now = monotonic_ns();
+    refusal_event *event = ring_back(&self->events);
+    if (!event || now < self->quiet_until_ns[reason])
+        return;
+    self->quiet_until_ns[reason] = now + NS_PER_S;
+    *event = (refusal_event){.reason = reason,
+                             .has_header = message->has_header,
+                             .header = message->header,
+                             .frame_size = message->frame_size,
+                             .total = total};
+    ring_push(&self->events);
+}
+
+void report_publish(report *self)
+{
+    self->copies[self->writing] = self->own;
+    self->writing = atomic_exchange(&self->spare, self->writing | UNREAD) & INDEX_MASK;
+}
+
+void timings_record(timings *self, uint64_t duration_ns)
+{
+    const uint64_t count = atomic_load_explicit(&self->count, memory_order_relaxed);
+    atomic_store_explicit(&self->recent_us[count % RECENT_TIMINGS], (float)duration_ns / NS_PER_US,
+                          memory_order_relaxed);
+    atomic_store_explicit(&self->count, count + 1, memory_order_release);
+}
+
+const tally *report_latest(report *self)
+{
+    if (atomic_load(&self->spare) & UNREAD)
+        self->reading = atomic_exchange(&self->spare, self->reading) & INDEX_MASK;
+    return &self->copies[self->reading];
+}
+
+void report_log_events(report *self, const daemon_config *config)
+{
+    for (const refusal_event *event; (event = ring_front(&self->events)); ring_pop(&self->events))
+        refusal_log(event, config);
+}

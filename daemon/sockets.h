@@ -1,0 +1,18 @@
+/* Opens the daemon's three sockets. Each function logs why it failed, and then returns NULL. */
+#ifndef DAEMON_SOCKETS_H
+#define DAEMON_SOCKETS_H
+
+#include "config.h"
+
+void *open_csi_socket(void *context, const daemon_config *config);
+void *open_out_socket(void *context, const daemon_config *config);
+void *open_stats_socket(void *context, const daemon_config *config);
+
+/* Accepts NULL. */
+void close_socket(void *socket);
+
+/* Readable when the socket may have news; only after a receive has found nothing is it safe to
+ * sleep on it. */
+int socket_descriptor(void *socket);
+
+#endif

@@ -1,0 +1,140 @@
+#include "stats.h"
+
+#include "clock.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A user who is switched off has no SINR in decibels; JSON has no infinity. */
+static const double LEAST_SINR_DB = -100;
+
+static void set_count(json_t *object, const char *key, uint64_t count)
+{
+    json_object_set_new(object, key,
+                        json_integer(count > INT64_MAX ? INT64_MAX : (json_int_t)count));
+}
+
+static void set_real(json_t *object, const char *key, double value)
+{
+    json_object_set_new(object, key, isfinite(value) ? json_real(value) : json_null());
+}
+
+static void set_text(json_t *object, const char *key, const char *text)
+{
+    json_object_set_new(object, key, json_string(text));
+}
+
+static double seconds_since(uint64_t then_ns)
+{
+    return (double)(monotonic_ns() - then_ns) / NS_PER_S;
+}
+
+static int compare_floats(const void *left, const void *right)
+{
+    const float first = *(const float *)left, second = *(const float *)right;
+    return (first > second) - (first < second);
+}
+
+static json_t *percentiles(timings *durations)
+{
+    static const struct {
+        const char *key;
+        size_t percent;
+    } RANKS[] = {{"p50", 50}, {"p90", 90}, {"p99", 99}, {"max", 100}};
+
+    const uint64_t count = atomic_load(&durations->count);
+    const size_t kept = count < RECENT_TIMINGS ? (size_t)count : RECENT_TIMINGS;
+    float sorted[RECENT_TIMINGS];
+    for (size_t index = 0; index < kept; index++)
+        sorted[index] = atomic_load_explicit(&durations->recent_us[index], memory_order_relaxed);
+    qsort(sorted, kept, sizeof sorted[0], compare_floats);
+
+    json_t *object = json_object();
+    set_count(object, "count", count);
+    for (size_t rank = 0; rank < sizeof RANKS / sizeof RANKS[0]; rank++)
+        set_real(object, RANKS[rank].key,
+                 kept > 0 ? sorted[(kept * RANKS[rank].percent - 1) / 100] : NAN);
+    return object;
+}
+
+static void add_identity(json_t *stats, const daemon_state *state)
+{
+    const daemon_config *config = &state->config;
+    set_text(stats, "version", hbf_version());
+    set_real(stats, "uptime_s", seconds_since(state->started_ns));
+    set_count(stats, "cell", config->cell);
+    set_text(stats, "kernel", state->kernel);
+    set_text(stats, "method", METHOD_NAMES[config->method]);
+    set_text(stats, "source", SOURCE_NAMES[config->source]);
+    set_count(stats, "antennas", config->antennas);
+    set_count(stats, "chains", config->chains);
+    set_text(stats, "connection", CONNECTION_NAMES[config->connection]);
+    set_count(stats, "phase_states", config->phase_states);
+}
+
+static void add_counters(json_t *stats, const tally *block, const tally *analog)
+{
+    set_count(stats, "blocks_in",
+              block->blocks_out + block->blocks_skipped + block->blocks_refused);
+    set_count(stats, "blocks_out", block->blocks_out);
+    set_count(stats, "blocks_skipped", block->blocks_skipped);
+    set_count(stats, "blocks_refused", block->blocks_refused);
+    set_count(stats, "blocks_missing", block->blocks_missing);
+    set_count(stats, "blocks_with_dropouts", block->blocks_with_dropouts);
+    set_count(stats, "blocks_untracked", block->blocks_untracked);
+    set_count(stats, "subbands_fallback", block->subbands_fallback);
+    set_count(stats, "estimator_restarts", block->restarts);
+    set_count(stats, "covariances_in", block->covariances_in);
+    set_count(stats, "covariances_superseded",
+              block->covariances_superseded + analog->covariances_superseded);
+    set_count(stats, "settings", block->settings);
+    set_count(stats, "subscriptions", block->subscriptions);
+
+    json_t *reasons = json_object();
+    uint64_t rejected = 0;
+    for (refusal reason = REFUSAL_NONE + 1; reason < REFUSAL_COUNT; reason++) {
+        const uint64_t count = block->refused[reason] + analog->refused[reason];
+        set_count(reasons, refusal_name(reason), count);
+        rejected += count;
+    }
+    set_count(stats, "rejected", rejected);
+    json_object_set_new(stats, "rejected_by_reason", reasons);
+}
+
+static void add_last_block(json_t *stats, const tally *block)
+{
+    const bool serving = block->blocks_out > 0;
+    set_text(stats, "state", serving ? "serving" : "waiting");
+    set_count(stats, "block", block->block);
+    set_real(stats, "block_age_s", serving ? seconds_since(block->served_ns) : NAN);
+    set_count(stats, "users", block->users);
+    set_count(stats, "subbands", block->subbands);
+
+    json_t *sinr_db = json_array();
+    double sum_rate = 0;
+    for (unsigned user = 0; user < block->users; user++) {
+        const double rate = block->rates[user];
+        const double decibels = 10 * log10(expm1(rate * M_LN2));
+        json_array_append_new(sinr_db, json_real(fmax(decibels, LEAST_SINR_DB)));
+        sum_rate += rate;
+    }
+    json_object_set_new(stats, "sinr_db", sinr_db);
+    set_real(stats, "sum_rate", serving ? sum_rate : NAN);
+}
+
+json_t *stats_collect(daemon_state *state)
+{
+    const tally *block = report_latest(&state->block_report);
+    const tally *analog = report_latest(&state->analog_report);
+
+    json_t *stats = json_object();
+    add_identity(stats, state);
+    add_counters(stats, block, analog);
+    json_object_set_new(stats, "digital_us", percentiles(&state->digital_durations));
+    json_object_set_new(stats, "analog_us", percentiles(&state->steerer.durations));
+    set_count(stats, "epoch", block->epoch);
+    set_real(stats, "setting_age_s", seconds_since(block->setting_made_ns));
+    set_real(stats, "captured", block->captured);
+    add_last_block(stats, block);
+    return stats;
+}

@@ -1,0 +1,95 @@
+#include "steering.h"
+
+#include "clock.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Both rings can hold the whole pool, so neither is ever full. */
+static void put(ring *queue, beams *entry)
+{
+    *(beams **)ring_back(queue) = entry;
+    ring_push(queue);
+}
+
+static beams *peek(ring *queue)
+{
+    beams **front = ring_front(queue);
+    return front ? *front : NULL;
+}
+
+hbf_status steering_init(steering *self, const hbf_array *array, hbf_method method, unsigned kept)
+{
+    const unsigned size = kept + 2; /* one is being filled while another waits to be taken */
+    self->pool = calloc(size, sizeof *self->pool);
+    if (!self->pool || !ring_init(&self->unused, size, sizeof(beams *)) ||
+        !ring_init(&self->ready, size, sizeof(beams *)))
+        return HBF_ERROR_MEMORY;
+
+    for (; self->pool_size < size; self->pool_size++) {
+        beams *entry = &self->pool[self->pool_size];
+        const hbf_status status = hbf_setting_create(&entry->setting, array);
+        if (status != HBF_OK)
+            return status;
+        entry->captured = NAN;
+        put(&self->unused, entry);
+    }
+    steering_hand_over(self);
+    return hbf_analog_create(&self->analog, array, method);
+}
+
+void steering_free(steering *self)
+{
+    for (unsigned index = 0; index < self->pool_size; index++)
+        hbf_setting_destroy(self->pool[index].setting);
+    free(self->pool);
+    ring_free(&self->unused);
+    ring_free(&self->ready);
+    hbf_analog_destroy(self->analog);
+}
+
+bool steering_has_room(steering *self)
+{
+    return peek(&self->unused) != NULL;
+}
+
+hbf_status steering_solve(steering *self, const hbf_block *block)
+{
+    beams *next = peek(&self->unused);
+    const uint64_t start = monotonic_ns();
+    const hbf_status status =
+        hbf_analog_execute(self->analog, block, self->newest->setting, next->setting);
+    if (status != HBF_OK)
+        return status;
+    timings_record(&self->durations, monotonic_ns() - start);
+    if (hbf_analog_captured(self->analog, block, next->setting, &next->captured) != HBF_OK)
+        next->captured = NAN;
+    return HBF_OK;
+}
+
+void steering_hand_over(steering *self)
+{
+    beams *next = peek(&self->unused);
+    ring_pop(&self->unused);
+
+    /* Microseconds of the wall clock outlive a restart, and a double holds them exactly. */
+    next->epoch = wall_clock_us();
+    if (self->newest && next->epoch <= self->newest->epoch)
+        next->epoch = self->newest->epoch + 1;
+    next->made_ns = monotonic_ns();
+    self->newest = next;
+    put(&self->ready, next);
+}
+
+beams *steering_take(steering *self)
+{
+    beams *entry = peek(&self->ready);
+    if (entry)
+        ring_pop(&self->ready);
+    return entry;
+}
+
+void steering_give_back(steering *self, beams *retired)
+{
+    put(&self->unused, retired);
+}

@@ -1,0 +1,45 @@
+/* Makes analog settings in a preallocated pool. Each goes round: unused, filled by the steering
+ * thread, ready, in the block thread's history, unused. The steering thread is the analog thread,
+ * or with the source "instant" the block thread itself. */
+#ifndef DAEMON_STEERING_H
+#define DAEMON_STEERING_H
+
+#include "report.h"
+
+#include <hbf/analog.h>
+
+typedef struct beams {
+    hbf_setting *setting;
+    uint64_t epoch, made_ns;
+    double captured; /* of the channel that it was steered on; NaN for the default spread */
+
+    /* The block thread's own. */
+    uint64_t first_block;
+    uint64_t audience; /* the publisher's, when this was last sent */
+} beams;
+
+typedef struct steering {
+    hbf_analog *analog;
+    beams *pool;
+    unsigned pool_size;
+    ring unused, ready; /* of beams pointers */
+    const beams *newest;
+    timings durations;
+} steering;
+
+/* `self` starts zeroed. `kept` is the most settings that the block thread holds at once. The
+ * default spread of beams is ready at once. */
+hbf_status steering_init(steering *self, const hbf_array *array, hbf_method method, unsigned kept);
+void steering_free(steering *self);
+
+/* For the steering thread. Solving needs room, and leaves the setting unseen until it is
+ * handed over. */
+bool steering_has_room(steering *self);
+hbf_status steering_solve(steering *self, const hbf_block *block);
+void steering_hand_over(steering *self);
+
+/* For the block thread. The oldest ready setting, or NULL. */
+beams *steering_take(steering *self);
+void steering_give_back(steering *self, beams *retired);
+
+#endif
