@@ -14,6 +14,9 @@ HBF_API hbf_status hbf_analog_create(hbf_analog **analog, const hbf_array *array
                                      hbf_method method);
 HBF_API void hbf_analog_destroy(hbf_analog *analog);
 
+/* The effort of the refined search. 0 keeps the paper's setting; the subspace method ignores it. */
+HBF_API void hbf_analog_set_rounds(hbf_analog *analog, unsigned rounds);
+
 /* Fills `setting` from a block of CSI or a covariance, without allocating. `previous` is the
  * setting in use, or NULL; it is not `setting`. Non-finite CSI counts as zero. After an error
  * `setting` is as it was. */

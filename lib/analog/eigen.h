@@ -1,0 +1,24 @@
+/* The leading eigenvectors of H H' or of a covariance, by LAPACK. */
+#ifndef HBF_ANALOG_EIGEN_H
+#define HBF_ANALOG_EIGEN_H
+
+#include "core/arena.h"
+
+typedef struct hbf_eigen {
+    unsigned antennas, capacity;
+    unsigned rank;     /* of the vectors found, those whose eigenvalue is more than rounding */
+    zcomplex *vectors; /* antennas x rank, orthonormal, strongest first */
+    double *values;
+
+    zcomplex *matrix, *channel, *found, *work;
+    double *real_work;
+    int *integer_work, *support;
+} hbf_eigen;
+
+/* For up to `capacity` vectors, which is at most `antennas`. */
+void hbf_eigen_init(hbf_eigen *eigen, hbf_arena *arena, unsigned antennas, unsigned capacity);
+
+/* Finds up to `wanted` vectors of a block of CSI (averaged over subbands) or of a covariance. */
+hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wanted);
+
+#endif

@@ -1,0 +1,77 @@
+#include <hbf/tracker.h>
+
+#include "core/arena.h"
+#include "core/block.h"
+
+/* In double precision, so that months of small updates are not lost to rounding. */
+struct hbf_tracker {
+    hbf_arena arena;
+    unsigned antennas;
+    double forgetting;
+    double weight;           /* of all blocks so far */
+    zcomplex *mean, *newest; /* lower triangles of R */
+    zcomplex *scratch;
+};
+
+hbf_status hbf_tracker_create(hbf_tracker **tracker, unsigned antennas, double forgetting)
+{
+    if (!tracker)
+        return HBF_ERROR_ARGUMENT;
+    *tracker = NULL;
+    if (antennas == 0 || antennas > HBF_MAX_ANTENNAS || !(forgetting >= 0 && forgetting <= 1))
+        return HBF_ERROR_ARGUMENT;
+    hbf_arena arena = {0};
+    hbf_tracker *self = hbf_arena_take(&arena, 1, sizeof *self);
+    if (!self)
+        return HBF_ERROR_MEMORY;
+    self->antennas = antennas;
+    self->forgetting = forgetting;
+    self->mean = hbf_arena_matrix(&arena, antennas, antennas);
+    self->newest = hbf_arena_matrix(&arena, antennas, antennas);
+    self->scratch = hbf_arena_matrix(&arena, antennas, HBF_MAX_USERS);
+    self->arena = arena;
+    if (arena.failed) {
+        hbf_arena_free(arena);
+        return HBF_ERROR_MEMORY;
+    }
+    *tracker = self;
+    return HBF_OK;
+}
+
+void hbf_tracker_destroy(hbf_tracker *tracker)
+{
+    if (tracker)
+        hbf_arena_free(tracker->arena);
+}
+
+hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block)
+{
+    hbf_block in;
+    if (!tracker || hbf_block_read_channel(block, &in) != HBF_OK || in.input != HBF_INPUT_CSI)
+        return HBF_ERROR_ARGUMENT;
+    const unsigned antennas = tracker->antennas;
+    if (hbf_block_covariance(&in, antennas, tracker->scratch, tracker->newest) ==
+        (size_t)in.subbands * in.users * antennas)
+        return HBF_ERROR_NOT_FINITE;
+
+    /* Dividing by the weight so far keeps the first few means unbiased. */
+    tracker->weight = tracker->forgetting * tracker->weight + 1;
+    const double share = 1 / tracker->weight;
+    for (unsigned column = 0; column < antennas; column++)
+        for (size_t at = column * (antennas + 1); at < (column + 1) * antennas; at++)
+            tracker->mean[at] = (1 - share) * tracker->mean[at] + share * tracker->newest[at];
+    return HBF_OK;
+}
+
+/* q[m][n] is the conjugate of R(m, n). */
+void hbf_tracker_covariance(const hbf_tracker *tracker, hbf_complex *covariance)
+{
+    const unsigned antennas = tracker->antennas;
+    for (unsigned n = 0; n < antennas; n++) {
+        for (unsigned m = n; m < antennas; m++) {
+            const hbf_complex entry = (hbf_complex)tracker->mean[m + n * antennas];
+            covariance[m * antennas + n] = conjf(entry);
+            covariance[n * antennas + m] = entry;
+        }
+    }
+}

@@ -1,0 +1,196 @@
+/* Runs a block through the kernels, a tile at a time, and mends what they cannot solve. */
+#include <hbf/digital.h>
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/block.h"
+#include "digital/oracle.h"
+#include "kernels/denormals.h"
+#include "kernels/kernel.h"
+
+struct hbf_digital {
+    hbf_arena arena;
+    const hbf_array *array;
+    unsigned max_users;
+    const hbf_kernel *kernel;
+    hbf_lane_job job;
+    hbf_oracle oracle;
+    hbf_complex *effective; /* one tile */
+    hbf_complex *cleaned;   /* one subband of CSI */
+
+    double oracle_rates[HBF_MAX_USERS];
+    float rates[HBF_MAX_USERS];
+    size_t dropouts;
+    unsigned fallbacks;
+};
+
+hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *array, hbf_method method,
+                              unsigned max_users)
+{
+    if (!digital || !array || (unsigned)method > HBF_METHOD_SUBSPACE || max_users == 0 ||
+        max_users > HBF_MAX_USERS)
+        return HBF_ERROR_ARGUMENT;
+    *digital = NULL;
+    const hbf_kernel *kernel = hbf_kernel_find(getenv("HBF_KERNEL"));
+    if (!kernel)
+        return HBF_ERROR_KERNEL;
+
+    hbf_arena arena = {0};
+    hbf_digital *self = hbf_arena_take(&arena, 1, sizeof *self);
+    if (!self)
+        return HBF_ERROR_MEMORY;
+    self->array = array;
+    self->max_users = max_users;
+    self->kernel = kernel;
+    self->job.chains = array->chains;
+    self->job.rules = hbf_rules_for(method);
+    self->job.workspace =
+        hbf_arena_take(&arena, hbf_lane_workspace_size(max_users, array->chains), 1);
+    self->job.rates = hbf_arena_take(&arena, max_users * HBF_MAX_LANES, sizeof(float));
+    self->effective = hbf_arena_take(&arena, (max_users * array->chains + 1) * HBF_MAX_LANES,
+                                     sizeof(hbf_complex));
+    self->cleaned = hbf_arena_take(&arena, max_users * array->antennas, sizeof(hbf_complex));
+    hbf_oracle_init(&self->oracle, &arena, array, max_users);
+    self->arena = arena;
+    if (arena.failed) {
+        hbf_arena_free(arena);
+        return HBF_ERROR_MEMORY;
+    }
+    *digital = self;
+    return HBF_OK;
+}
+
+void hbf_digital_destroy(hbf_digital *digital)
+{
+    if (digital)
+        hbf_arena_free(digital->arena);
+}
+
+static void start_block(hbf_digital *self, const hbf_setting *setting, const hbf_block *block)
+{
+    hbf_lane_job *job = &self->job;
+    job->users = block->users;
+    job->factor = setting->lane_factor;
+    job->whitener = setting->lane_whitener;
+    job->chain_scale = setting->chain_scale;
+    job->power = (float)setting->power;
+    double priority[HBF_MAX_USERS];
+    hbf_block_priorities(block, priority);
+    for (unsigned user = 0; user < block->users; user++) {
+        const double scale = 1 / sqrt(hbf_block_noise(block, user));
+        /* An infinite scale sends every lane to the oracle, whose range is wider. */
+        job->user_scale[user] = scale < 1e30 && scale > 1e-30 ? (float)scale : INFINITY;
+        job->priority[user] = (float)priority[user];
+        self->oracle_rates[user] = 0;
+    }
+    memset(job->rates, 0, sizeof(float) * block->users * HBF_MAX_LANES);
+    self->dropouts = 0;
+    self->fallbacks = 0;
+}
+
+static size_t subband_size(const hbf_digital *self, const hbf_block *block)
+{
+    const bool effective = block->input == HBF_INPUT_EFFECTIVE;
+    return (size_t)block->users * (effective ? self->array->chains : self->array->antennas);
+}
+
+static void project(hbf_digital *self, const hbf_setting *setting, const hbf_complex *csi,
+                    unsigned rows, hbf_complex *effective)
+{
+    self->kernel->project(setting->projection, self->array->antennas, self->array->chains, csi,
+                          rows, effective);
+}
+
+/* Refills `effective` with zero in place of each non-finite entry of the tile's input. */
+static void clean_tile(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                       const hbf_complex *values, unsigned subbands)
+{
+    const size_t count = subband_size(self, block);
+    for (size_t subband = 0; subband < subbands; subband++) {
+        hbf_complex *effective = self->effective + subband * block->users * self->array->chains;
+        hbf_complex *out = block->input == HBF_INPUT_CSI ? self->cleaned : effective;
+        for (size_t i = 0; i < count; i++) {
+            const hbf_complex value = values[subband * count + i];
+            const bool finite = is_finite(value);
+            out[i] = finite ? value : 0;
+            self->dropouts += !finite;
+        }
+        if (block->input == HBF_INPUT_CSI)
+            project(self, setting, out, block->users, effective);
+    }
+}
+
+/* A non-finite entry spoils its lane, so good input is never searched for one. */
+static void solve_tile(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                       unsigned first, hbf_complex *all_weights)
+{
+    const unsigned subbands = smaller(self->kernel->lanes, block->subbands - first);
+    const size_t weight_count = (size_t)block->users * self->array->chains;
+    const hbf_complex *values = block->values + first * subband_size(self, block);
+    hbf_complex *weights = all_weights + first * weight_count;
+
+    const hbf_complex *effective = values;
+    if (block->input == HBF_INPUT_CSI) {
+        project(self, setting, values, subbands * block->users, self->effective);
+        effective = self->effective;
+    }
+    if (self->kernel->solve(&self->job, effective, subbands, true, weights) == 0)
+        return;
+
+    clean_tile(self, setting, block, values, subbands);
+    const uint32_t failed =
+        self->kernel->solve(&self->job, self->effective, subbands, false, weights);
+    for (unsigned lane = 0; lane < subbands; lane++) {
+        if (failed >> lane & 1U) {
+            hbf_oracle_solve(&self->oracle, self->job.rules, setting, block, first + lane,
+                             weights + lane * weight_count, self->oracle_rates);
+            self->fallbacks++;
+        }
+    }
+}
+
+hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
+                               const hbf_block *block, hbf_complex *weights)
+{
+    hbf_block in;
+    if (!digital || !setting || !weights || setting->array != digital->array ||
+        hbf_block_read(block, &in) != HBF_OK || in.input == HBF_INPUT_COVARIANCE ||
+        in.users > digital->max_users)
+        return HBF_ERROR_ARGUMENT;
+
+    start_block(digital, setting, &in);
+    const uint64_t mode = flush_denormals();
+    for (unsigned first = 0; first < in.subbands; first += digital->kernel->lanes)
+        solve_tile(digital, setting, &in, first, weights);
+    set_float_mode(mode);
+
+    for (unsigned user = 0; user < in.users; user++) {
+        float sum = (float)digital->oracle_rates[user];
+        for (unsigned lane = 0; lane < smaller(in.subbands, HBF_MAX_LANES); lane++)
+            sum += digital->job.rates[user * HBF_MAX_LANES + lane];
+        digital->rates[user] = sum / (float)in.subbands;
+    }
+    return digital->dropouts == in.subbands * subband_size(digital, &in) ? HBF_ERROR_NOT_FINITE
+                                                                         : HBF_OK;
+}
+
+const char *hbf_digital_kernel(const hbf_digital *digital)
+{
+    return digital->kernel->name;
+}
+
+const float *hbf_digital_rates(const hbf_digital *digital)
+{
+    return digital->rates;
+}
+
+size_t hbf_digital_dropouts(const hbf_digital *digital)
+{
+    return digital->dropouts;
+}
+
+unsigned hbf_digital_fallbacks(const hbf_digital *digital)
+{
+    return digital->fallbacks;
+}

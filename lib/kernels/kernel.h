@@ -1,0 +1,63 @@
+/* The vector kernels of the digital stage. A lane is a subband, and a tile is one vector's worth
+ * of subbands. kernel.c is compiled once for each instruction set. */
+#ifndef HBF_KERNELS_KERNEL_H
+#define HBF_KERNELS_KERNEL_H
+
+#include "digital/rules.h"
+
+enum { HBF_MAX_LANES = 16 };
+
+/* Where entry (row, column) of a lower triangle lies; hbf_packed(n, 0) is the triangle's size. */
+static inline unsigned hbf_packed(unsigned row, unsigned column)
+{
+    return row * (row + 1) / 2 + column;
+}
+
+/* A projection table holds F[antenna][chain] as (re, re, im, im), so that one product with a
+ * repeated (re, im) of CSI gives all four real terms. Rows are padded with zeros to this many
+ * floats. */
+static inline unsigned hbf_projection_stride(unsigned chains)
+{
+    return (4 * chains + HBF_MAX_LANES - 1) / HBF_MAX_LANES * HBF_MAX_LANES;
+}
+
+/* What is the same for every tile of a block. */
+typedef struct hbf_lane_job {
+    unsigned users, chains;
+    hbf_rules rules;
+    float user_scale[HBF_MAX_USERS]; /* 1 / sqrt(noise) */
+    float priority[HBF_MAX_USERS];   /* with a mean of 1 */
+    const hbf_complex *factor;       /* conj(L), packed */
+    const hbf_complex *whitener;     /* conj(L^-1), packed */
+    const float *chain_scale;        /* 1 / |F's column|, or 0 for a dropped chain */
+    float power;
+    void *workspace; /* hbf_lane_workspace_size bytes, aligned */
+    float *rates;    /* [user][HBF_MAX_LANES], aligned; solved lanes add to it */
+} hbf_lane_job;
+
+static inline size_t hbf_lane_workspace_size(unsigned users, unsigned chains)
+{
+    const size_t entries = 2 * users * chains + 2 * hbf_packed(users, 0) + 2 * users * users;
+    return entries * 2 * HBF_MAX_LANES * sizeof(float);
+}
+
+typedef struct hbf_kernel {
+    const char *name;
+    unsigned lanes;
+
+    /* effective[row][chain] = csi[row][antenna] F. It may write HBF_MAX_LANES floats too many. */
+    void (*project)(const float *table, unsigned antennas, unsigned chains, const hbf_complex *csi,
+                    unsigned rows, hbf_complex *effective);
+
+    /* From effective[subband][user][chain] to weights of the same shape, for 1 to `lanes`
+     * subbands. Returns a bit for each that single precision could not solve, or whose input was
+     * not finite; the weights of those are undefined. If `all_or_none` and there is any, no rate
+     * is added. */
+    uint32_t (*solve)(const hbf_lane_job *job, const hbf_complex *effective, unsigned subbands,
+                      bool all_or_none, hbf_complex *weights);
+} hbf_kernel;
+
+/* The kernel of that name, or the widest for NULL or ""; NULL if the processor cannot run it. */
+const hbf_kernel *hbf_kernel_find(const char *name);
+
+#endif
