@@ -29,7 +29,7 @@ static void *open_frame(const hbf_header *header, zmq_msg_t *frame)
     return (unsigned char *)zmq_msg_data(frame) + HBF_HEADER_SIZE;
 }
 
-void publisher_announce(publisher *self, beams *entry)
+static bool open_setting(const publisher *self, const beams *entry, zmq_msg_t *frame)
 {
     const hbf_header header = {.kind = HBF_KIND_RF,
                                .cell = (uint16_t)self->config->cell,
@@ -38,14 +38,41 @@ void publisher_announce(publisher *self, beams *entry)
                                .antennas = (uint16_t)self->config->antennas,
                                .chains = (uint16_t)self->config->chains,
                                .states = self->config->phase_states};
-    zmq_msg_t frame;
-    void *codes = open_frame(&header, &frame);
-    entry->audience = codes ? self->audience : self->audience - 1;
+    void *codes = open_frame(&header, frame);
     if (!codes)
-        return;
-    hbf_header_encode(&header, zmq_msg_data(&frame));
+        return false;
+    hbf_header_encode(&header, zmq_msg_data(frame));
     memcpy(codes, hbf_setting_codes(entry->setting), hbf_payload_size(&header));
-    send_frame(self, &frame);
+    return true;
+}
+
+/* ZeroMQ can let a subscriber in during the very call that sends weights. ZMQ_XPUB_MANUAL would
+ * stop that, but in libzmq 4.3.4 it keeps a freed pipe when a peer leaves early (libzmq pull
+ * request 4137). So while weights flow, each new connection opens with the setting in force.
+ * An idle daemon has no welcome, and its first RF proves to a client that it is subscribed. */
+static void update_welcome(publisher *self)
+{
+    const beams *in_force = self->settings->live[0];
+    const uint64_t epoch = self->welcoming ? in_force->epoch : 0;
+    zmq_msg_t frame;
+    if (epoch == self->welcome_epoch && (!epoch || in_force->first_block == self->welcome_block))
+        return;
+    if (!epoch || !open_setting(self, in_force, &frame))
+        zmq_msg_init(&frame);
+    zmq_setsockopt(self->socket, ZMQ_XPUB_WELCOME_MSG, zmq_msg_data(&frame), zmq_msg_size(&frame));
+    zmq_msg_close(&frame);
+    self->welcome_epoch = epoch;
+    self->welcome_block = in_force->first_block;
+}
+
+void publisher_announce(publisher *self, beams *entry)
+{
+    update_welcome(self);
+    zmq_msg_t frame;
+    const bool opened = open_setting(self, entry, &frame);
+    entry->audience = opened ? self->audience : self->audience - 1;
+    if (opened)
+        send_frame(self, &frame);
 }
 
 /* In order, so that the newest setting is the last that a front end hears of. */
@@ -98,6 +125,9 @@ void publisher_send_weights(publisher *self, const hbf_header *block, beams *use
     header.flags = flags;
     hbf_header_encode(&header, zmq_msg_data(frame));
 
+    self->welcoming = self->sent_weights = true;
+    update_welcome(self);
+
     /* Any call on the socket can let a subscriber in, so the look for one comes last. */
     for (unsigned greeting = 0; greeting < MAX_GREETINGS; greeting++) {
         read_subscriptions(self);
@@ -116,7 +146,10 @@ int publisher_tend(publisher *self)
     if (now >= self->repeat_ns) {
         self->repeat_ns = now + NS_PER_S;
         self->audience++;
+        self->welcoming = self->sent_weights;
+        self->sent_weights = false;
     }
+    update_welcome(self);
     const bool quiet = read_subscriptions(self);
     if (self->settings->live[0]->audience != self->audience) {
         announce_live(self);

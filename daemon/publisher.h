@@ -13,6 +13,10 @@ typedef struct publisher {
     uint64_t audience;
     uint64_t repeat_ns;
     uint64_t subscriptions;
+
+    bool sent_weights; /* since the last repeat */
+    bool welcoming;
+    uint64_t welcome_epoch, welcome_block; /* of the RF that opens a connection; epoch 0 for none */
 } publisher;
 
 /* The socket and the rest are borrowed. */
