@@ -1,0 +1,12 @@
+add_library(daemon_rig STATIC rig.c traffic.c)
+target_include_directories(daemon_rig PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(daemon_rig PRIVATE -Wall -Wextra)
+target_compile_definitions(daemon_rig
+  PRIVATE HBFD_PATH="$<TARGET_FILE:hbfd>"
+  PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(daemon_rig PUBLIC hbfproto PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::CMOCKA m)
+add_dependencies(daemon_rig hbfd)
+
+foreach(name blocks config refusals settings)
+  hbf_add_test(${name} daemon_rig)
+endforeach()

@@ -1,0 +1,1 @@
+hbf_add_test(message hbfproto)
