@@ -80,6 +80,7 @@ bool inbound_receive(inbound *message, void *socket, const daemon_config *config
     if (zmq_msg_recv(&message->frame, socket, ZMQ_DONTWAIT) < 0)
         return false;
 
+    message->holds_frame = true;
     message->frame_size = zmq_msg_size(&message->frame);
     const hbf_fault fault =
         hbf_message_decode(zmq_msg_data(&message->frame), message->frame_size, &message->header);
@@ -114,8 +115,8 @@ void inbound_move(inbound *target, inbound *source)
 
 void inbound_release(inbound *message)
 {
-    if (message->frame_size > 0)
+    if (message->holds_frame)
         zmq_msg_close(&message->frame);
-    message->frame_size = 0;
+    message->holds_frame = false;
     message->block.values = NULL;
 }

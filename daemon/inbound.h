@@ -8,6 +8,7 @@
 
 typedef struct inbound {
     zmq_msg_t frame;
+    bool holds_frame;
     size_t frame_size;
     bool has_header; /* the header was read, and names a kind */
     hbf_header header;
