@@ -1,0 +1,9 @@
+/* The subcommands, each in the file of its name. main.c lists them. */
+#ifndef TOOLS_COMMANDS_H
+#define TOOLS_COMMANDS_H
+
+#include "common/options.h"
+
+extern const command SOLVE_COMMAND;
+
+#endif

@@ -1,0 +1,269 @@
+/* hbf solve: both stages on every block of a file. */
+#include "commands.h"
+#include "common/progress.h"
+#include "common/shared_options.h"
+#include "common/waiting.h"
+#include "files/channel_file.h"
+#include "files/npy.h"
+#include "files/output_file.h"
+#include "radio/entries.h"
+
+#include <hbf/hbf.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
+static const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};
+
+typedef struct arguments {
+    unsigned chains, method, connection, analog, phase_states, rounds;
+    double noise;
+    const char *out;
+    channel_hints hints;
+} arguments;
+
+static const option OPTIONS[] = {
+    {CHAINS_OPTION(chains), .required = true},
+    {OPTION("noise", OPTION_REAL, noise, "X", "noise power over transmit power, in units of |c|^2"),
+     .least = 1e-60, .most = 1e60, .required = true},
+    {OPTION("out", OPTION_TEXT, out, "DIR", "the folder for the results"), .required = true},
+    {METHOD_OPTION(method)},
+    {CONNECTION_OPTION(connection)},
+    {OPTION("analog", OPTION_CHOICE, analog, "NAME", "steer on each block, or once for the file"),
+     .choices = ANALOG_NAMES, .fallback = "instant"},
+    {OPTION("phase-states", OPTION_UNSIGNED, phase_states, "N",
+            "states of a phase shifter; 0 for continuous"),
+     .most = HBF_MAX_PHASE_STATES, .fallback = "64"},
+    {OPTION("rounds", OPTION_UNSIGNED, rounds, "R", "the effort of the analog search"),
+     .most = 1000000},
+    {AXES_OPTION(hints.axes)},
+    {VARIABLE_OPTION(hints.variable)},
+    {0},
+};
+
+typedef struct solver {
+    const arguments *args;
+    channel_file *file;
+    channel_shape shape;
+    hbf_array *array;
+    hbf_analog *analog;
+    hbf_digital *digital;
+    hbf_setting *setting, *spare;
+    bool steered; /* `setting` is no longer the default spread */
+    hbf_complex *csi, *weights;
+    output_file analog_out, weights_out;
+    size_t silent_blocks, first_silent, dropout_blocks;
+    double rate_total;
+} solver;
+
+static size_t weight_count(const solver *self)
+{
+    return (size_t)self->shape.subbands * self->shape.users * self->args->chains;
+}
+
+static bool set_up(solver *self, const command_line *line)
+{
+    const arguments *args = self->args;
+    self->file = channel_file_open(line->operand, &args->hints);
+    if (!self->file)
+        return false;
+    self->shape = channel_file_shape(self->file);
+    if (args->chains > self->shape.antennas)
+        return FAIL("--chains %u is more than the %u antennas in %s", args->chains,
+                    self->shape.antennas, line->operand);
+
+    if (!succeeded(hbf_array_create(&self->array, self->shape.antennas, args->chains,
+                                    args->connection, args->phase_states),
+                   "describe the array") ||
+        !succeeded(hbf_analog_create(&self->analog, self->array, args->method),
+                   "create the analog stage") ||
+        !succeeded(hbf_digital_create(&self->digital, self->array, args->method, self->shape.users),
+                   "create the digital stage") ||
+        !succeeded(hbf_setting_create(&self->setting, self->array), "create a setting") ||
+        !succeeded(hbf_setting_create(&self->spare, self->array), "create a setting"))
+        return false;
+    if (option_given(line, "rounds"))
+        hbf_analog_set_rounds(self->analog, args->rounds);
+    self->csi = allocate(block_entries(&self->shape), sizeof *self->csi);
+    self->weights = allocate(weight_count(self), sizeof *self->weights);
+    return self->csi && self->weights;
+}
+
+static void tear_down(solver *self)
+{
+    output_file_discard(&self->analog_out);
+    output_file_discard(&self->weights_out);
+    free(self->csi);
+    free(self->weights);
+    hbf_setting_destroy(self->setting);
+    hbf_setting_destroy(self->spare);
+    hbf_digital_destroy(self->digital);
+    hbf_analog_destroy(self->analog);
+    hbf_array_destroy(self->array);
+    channel_file_close(self->file);
+}
+
+static bool open_outputs(solver *self)
+{
+    const channel_shape *shape = &self->shape;
+    const unsigned chains = self->args->chains;
+    if (!output_file_open(&self->analog_out, self->args->out, "analog.npy") ||
+        !output_file_open(&self->weights_out, self->args->out, "weights.npy"))
+        return false;
+    npy_write_header(self->analog_out.stream, 3,
+                     (size_t[]){shape->blocks, shape->antennas, chains});
+    npy_write_header(self->weights_out.stream, 4,
+                     (size_t[]){shape->blocks, shape->subbands, shape->users, chains});
+    return true;
+}
+
+static hbf_block read_block(solver *self, size_t index)
+{
+    channel_file_read(self->file, index, self->csi);
+    return HBF_BLOCK(.input = HBF_INPUT_CSI, .subbands = self->shape.subbands,
+                     .users = self->shape.users, .values = self->csi, .noise = self->args->noise);
+}
+
+static hbf_status steer(solver *self, const hbf_block *block)
+{
+    hbf_setting *next = self->spare;
+    const hbf_status status =
+        hbf_analog_execute(self->analog, block, self->steered ? self->setting : NULL, next);
+    if (status == HBF_OK) {
+        self->spare = self->setting;
+        self->setting = next;
+        self->steered = true;
+    }
+    return status;
+}
+
+/* Returns how many blocks went into the mean. */
+static size_t average_blocks(solver *self, hbf_tracker *tracker)
+{
+    size_t count = 0;
+    progress bar = progress_start("averaging", self->shape.blocks);
+    for (size_t index = 0; index < self->shape.blocks && !interrupted(); index++) {
+        const hbf_block block = read_block(self, index);
+        count += has_signal(self->csi, block_entries(&self->shape)) &&
+                 hbf_tracker_update(tracker, &block) == HBF_OK;
+        progress_update(&bar, index + 1);
+    }
+    progress_end(&bar);
+    return count;
+}
+
+static bool steer_on_covariance(solver *self)
+{
+    const unsigned antennas = self->shape.antennas;
+    hbf_tracker *tracker = NULL;
+    hbf_complex *covariance = allocate((size_t)antennas * antennas, sizeof *covariance);
+    bool ok =
+        covariance && succeeded(hbf_tracker_create(&tracker, antennas, 1), "create a tracker");
+    if (ok && average_blocks(self, tracker) > 0) {
+        hbf_tracker_covariance(tracker, covariance);
+        const hbf_block mean = HBF_BLOCK(.input = HBF_INPUT_COVARIANCE, .users = self->shape.users,
+                                         .values = covariance, .noise = self->args->noise);
+        ok = succeeded(steer(self, &mean), "steer on the file's covariance");
+    }
+    hbf_tracker_destroy(tracker);
+    free(covariance);
+    return ok;
+}
+
+static bool solve_block(solver *self, size_t index)
+{
+    const hbf_block block = read_block(self, index);
+    if (!has_signal(self->csi, block_entries(&self->shape))) {
+        if (self->silent_blocks++ == 0)
+            self->first_silent = index;
+        memset(self->weights, 0, weight_count(self) * sizeof *self->weights);
+        return true;
+    }
+    hbf_status status = self->args->analog == ANALOG_INSTANT ? steer(self, &block) : HBF_OK;
+    if (status == HBF_OK)
+        status = hbf_digital_execute(self->digital, self->setting, &block, self->weights);
+    if (status != HBF_OK)
+        return FAIL("cannot solve block %zu: %s", index, hbf_status_text(status));
+
+    self->dropout_blocks += hbf_digital_dropouts(self->digital) > 0;
+    for (unsigned user = 0; user < self->shape.users; user++)
+        self->rate_total += hbf_digital_rates(self->digital)[user];
+    return true;
+}
+
+static bool solve_blocks(solver *self)
+{
+    const size_t analog_bytes = sizeof(hbf_complex) * self->shape.antennas * self->args->chains;
+    const size_t weights_bytes = sizeof(hbf_complex) * weight_count(self);
+    bool ok = true;
+    progress bar = progress_start("solving", self->shape.blocks);
+    for (size_t index = 0; ok && index < self->shape.blocks; index++) {
+        ok =
+            (!interrupted() || FAIL("interrupted; nothing was written")) &&
+            solve_block(self, index) &&
+            output_file_write(&self->analog_out, hbf_setting_matrix(self->setting), analog_bytes) &&
+            output_file_write(&self->weights_out, self->weights, weights_bytes);
+        progress_update(&bar, index + 1);
+    }
+    progress_end(&bar);
+    return ok;
+}
+
+static void print_summary(const solver *self)
+{
+    const arguments *args = self->args;
+    const channel_shape *shape = &self->shape;
+    if (self->silent_blocks > 0)
+        print_warning("%zu of %zu blocks hold no finite entry or no signal (first: block %zu); "
+                      "they keep the previous analog setting and have zero weights",
+                      self->silent_blocks, shape->blocks, self->first_silent);
+    if (self->dropout_blocks > 0)
+        print_warning("%zu of %zu blocks hold non-finite entries, which count as zero",
+                      self->dropout_blocks, shape->blocks);
+
+    printf("channel        blocks %zu, subbands %u, users %u, antennas %u\n", shape->blocks,
+           shape->subbands, shape->users, shape->antennas);
+    printf("precoder       %s, chains %u, %s connection, %s analog stage\n",
+           METHOD_NAMES[args->method], args->chains, CONNECTION_NAMES[args->connection],
+           ANALOG_NAMES[args->analog]);
+    printf("kernel         %s\n", hbf_digital_kernel(self->digital));
+    printf("mean sum rate  %.3f bit/s/Hz\n", self->rate_total / (double)shape->blocks);
+    fputs("wrote          analog.npy and weights.npy in ", stdout);
+    print_escaped(stdout, args->out);
+    putchar('\n');
+}
+
+static int run(const command_line *line)
+{
+    solver self = {.args = line->values};
+    if (self.args->phase_states == 1)
+        return usage_error(line, "--phase-states takes 2 or more, or 0 for continuous phases");
+
+    catch_interrupts();
+    const bool ok = set_up(&self, line) && open_outputs(&self) &&
+                    (self.args->analog == ANALOG_INSTANT || steer_on_covariance(&self)) &&
+                    solve_blocks(&self) && output_file_finish(&self.analog_out) &&
+                    output_file_finish(&self.weights_out) &&
+                    output_file_publish(&self.analog_out) && output_file_publish(&self.weights_out);
+    if (ok)
+        print_summary(&self);
+    tear_down(&self);
+    return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+const command SOLVE_COMMAND = {
+    .name = "solve",
+    .summary = "compute phases and weights for a recorded channel, without the daemon",
+    .operand = "IN.npy",
+    .needs_operand = true,
+    .description = "Solves every block of IN, a complex array c[block, subband, user, antenna]\n"
+                   "in which user k receives sum_n c[k, n] x[n]. Writes complex64\n"
+                   "DIR/analog.npy [block, antenna, chain] and\n"
+                   "DIR/weights.npy [block, subband, user, chain].\n",
+    .examples = "  hbf solve channel.npy --chains 4 --noise 0.1 --out result\n"
+                "  hbf solve h.npy --axes antenna,user,block --chains 8 --noise 1e-3 \\\n"
+                "      --analog covariance --connection dynamic --out result\n",
+    .options = OPTIONS,
+    .arguments_size = sizeof(arguments),
+    .run = run,
+};
