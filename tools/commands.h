@@ -5,5 +5,6 @@
 #include "common/options.h"
 
 extern const command SOLVE_COMMAND;
+extern const command STATUS_COMMAND;
 
 #endif
