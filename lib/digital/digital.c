@@ -71,6 +71,7 @@ static void start_block(hbf_digital *self, const hbf_setting *setting, const hbf
 {
     hbf_lane_job *job = &self->job;
     job->users = block->users;
+    job->weighted = block->priority != NULL;
     job->factor = setting->lane_factor;
     job->whitener = setting->lane_whitener;
     job->chain_scale = setting->chain_scale;

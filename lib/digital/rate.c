@@ -1,11 +1,10 @@
 #include <hbf/rate.h>
 
 #include <lapacke.h>
+#include <string.h>
 
 #include "core/block.h"
 #include "digital/wmmse.h"
-
-static const hbf_rules CONVERGED = {.tolerance = 1e-7, .max_rounds = 1000};
 
 static hbf_status start(const hbf_block *block, unsigned antennas, hbf_block *in, double *rates)
 {
@@ -68,6 +67,20 @@ static unsigned reduce(zcomplex *channel, unsigned antennas, unsigned users, zco
     return rows;
 }
 
+/* A weak bound flatters every hybrid, and neither run always ends higher than the other. */
+static void solve_to_convergence(hbf_wmmse *wmmse)
+{
+    hbf_rules rules = {.tolerance = 1e-7, .max_rounds = 1000, .selects = true};
+    hbf_wmmse_solve(wmmse, rules);
+    const double selected_rate = hbf_wmmse_measure(wmmse);
+    double selected_sinr[HBF_MAX_USERS];
+    memcpy(selected_sinr, wmmse->sinr, sizeof selected_sinr);
+    rules.selects = false;
+    hbf_wmmse_solve(wmmse, rules);
+    if (hbf_wmmse_measure(wmmse) < selected_rate)
+        memcpy(wmmse->sinr, selected_sinr, sizeof selected_sinr);
+}
+
 hbf_status hbf_rate_fully_digital(const hbf_block *block, unsigned antennas, double *rates)
 {
     hbf_block in;
@@ -82,7 +95,7 @@ hbf_status hbf_rate_fully_digital(const hbf_block *block, unsigned antennas, dou
     for (unsigned subband = 0; subband < in.subbands && !arena.failed; subband++) {
         hbf_channel_from_csi(in.values + subband * count, count, channel);
         hbf_wmmse_prepare(&wmmse, reduce(channel, antennas, in.users, wmmse.channel), &in);
-        hbf_wmmse_solve(&wmmse, CONVERGED);
+        solve_to_convergence(&wmmse);
         add_rates(&wmmse, in.subbands, rates);
     }
     hbf_arena_free(arena);

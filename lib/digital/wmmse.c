@@ -15,6 +15,7 @@ void hbf_wmmse_init(hbf_wmmse *wmmse, hbf_arena *arena, unsigned max_inputs, uns
     wmmse->precoder = hbf_arena_matrix(arena, max_inputs, max_users);
     wmmse->gram = hbf_arena_matrix(arena, max_users, max_users);
     wmmse->system = hbf_arena_matrix(arena, max_users, max_users);
+    wmmse->inverse = hbf_arena_matrix(arena, max_users, max_users);
     wmmse->mix = hbf_arena_matrix(arena, max_users, max_users);
     wmmse->last_mix = hbf_arena_matrix(arena, max_users, max_users);
     wmmse->gains = hbf_arena_matrix(arena, max_users, max_users);
@@ -50,23 +51,27 @@ double hbf_wmmse_measure(hbf_wmmse *wmmse)
     return rate;
 }
 
-/* W = S (loading I + S Gamma S)^-1 diag(column_scale); false if the system is singular. */
-static bool solve_mix(hbf_wmmse *self, double loading, const double *row_scale,
-                      const double *column_scale)
+/* V = (loading I + S Gamma S)^-1 and W = S V diag(sqrt(gain)), for S = diag(sqrt(share)).
+ * False if the system is singular. */
+static bool solve_mix(hbf_wmmse *self, double loading, const double *gain)
 {
     const unsigned users = self->users;
+    double scale[HBF_MAX_USERS];
+    for (unsigned k = 0; k < users; k++)
+        scale[k] = sqrt(self->share[k]);
     for (unsigned j = 0; j < users; j++) {
         for (unsigned k = 0; k < users; k++) {
             const unsigned at = k + j * users;
-            self->system[at] = row_scale[k] * row_scale[j] * self->gram[at] + (k == j) * loading;
-            self->mix[at] = k == j ? column_scale[j] : 0;
+            self->system[at] = scale[k] * scale[j] * self->gram[at] + (k == j) * loading;
+            self->inverse[at] = k == j;
         }
     }
     const int n = (int)users;
-    if (LAPACKE_zposv_work(LAPACK_COL_MAJOR, 'L', n, n, self->system, n, self->mix, n) != 0)
+    if (LAPACKE_zposv_work(LAPACK_COL_MAJOR, 'L', n, n, self->system, n, self->inverse, n) != 0)
         return false;
-    for (unsigned at = 0; at < users * users; at++)
-        self->mix[at] *= row_scale[at % users];
+    for (unsigned j = 0; j < users; j++)
+        for (unsigned k = 0; k < users; k++)
+            self->mix[k + j * users] = scale[k] * sqrt(gain[j]) * self->inverse[k + j * users];
     multiply(self->inputs, users, users, PLAIN, self->channel, PLAIN, self->mix, self->precoder);
     return true;
 }
@@ -82,10 +87,9 @@ static void normalise(hbf_wmmse *self)
 /* W = Gamma^-1; false if the users cannot be told apart. */
 static bool start_zero_forcing(hbf_wmmse *self)
 {
-    double ones[HBF_MAX_USERS];
     for (unsigned k = 0; k < self->users; k++)
-        ones[k] = 1;
-    if (!solve_mix(self, 0, ones, ones))
+        self->share[k] = 1;
+    if (!solve_mix(self, 0, self->share))
         return false;
     for (unsigned at = 0; at < self->users * self->users; at += self->users + 1)
         if (!(creal(self->mix[at]) * creal(self->gram[at]) < MAX_SNR))
@@ -93,39 +97,70 @@ static bool start_zero_forcing(hbf_wmmse *self)
     return true;
 }
 
-/* Regularised ZF. It is also what the first round makes of any ZF start. */
-static void start_regularised(hbf_wmmse *self, bool powers_by_priority)
+/* Regularised ZF at the present shares. Unless each stream is then given its share of the power,
+ * it is what the first round makes of a ZF start. */
+static void start_regularised(hbf_wmmse *self, bool shares_are_powers)
 {
-    double row_scale[HBF_MAX_USERS];
-    double column_scale[HBF_MAX_USERS];
-    for (unsigned k = 0; k < self->users; k++) {
-        row_scale[k] = sqrt(self->priority[k] / self->users);
-        column_scale[k] = sqrt(self->priority[k]);
-    }
-    if (!solve_mix(self, 1, row_scale, column_scale))
+    if (!solve_mix(self, 1, self->priority))
         memset(self->precoder, 0, sizeof(zcomplex) * self->inputs * self->users);
-    for (unsigned k = 0; k < self->users && powers_by_priority; k++) {
+    for (unsigned k = 0; k < self->users && shares_are_powers; k++) {
         zcomplex *stream = self->precoder + k * self->inputs;
         const double power = energy(stream, self->inputs);
-        scale_by(stream, self->inputs, power > 1e-280 ? sqrt(self->priority[k] / power) : 0);
+        scale_by(stream, self->inputs, power > 1e-280 ? sqrt(self->share[k] / power) : 0);
     }
 }
 
-/* W = (mu I + diag(d) Gamma)^-1 diag(u lambda), in its Hermitian form with S = sqrt(d / mu). */
+/* Returns the sum of the weights, and leaves the shares alone if that is nothing. */
+static double set_shares(hbf_wmmse *self, const double *weight)
+{
+    double sum = 0;
+    for (unsigned k = 0; k < self->users; k++)
+        sum += weight[k];
+    if (!(sum > 1e-280))
+        return 0;
+    for (unsigned k = 0; k < self->users; k++)
+        self->share[k] = fmax(weight[k] / sum, HBF_MIN_SHARE);
+    return sum;
+}
+
+/* W = (mu I + diag(d) Gamma)^-1 diag(u lambda), in its Hermitian form. */
 static bool update(hbf_wmmse *self)
 {
-    double mu = 0;
-    for (unsigned k = 0; k < self->users; k++)
-        mu += self->mse_weight[k];
-    if (!(mu > 1e-280))
+    const double mu = set_shares(self, self->mse_weight);
+    if (mu == 0)
         return false;
-    double row_scale[HBF_MAX_USERS];
-    double column_scale[HBF_MAX_USERS];
-    for (unsigned k = 0; k < self->users; k++) {
-        row_scale[k] = sqrt(self->mse_weight[k] / mu);
-        column_scale[k] = sqrt(self->priority[k] * (1 + self->sinr[k]) / mu);
+    double gain[HBF_MAX_USERS];
+    for (unsigned k = 0; k < self->users; k++)
+        gain[k] = self->priority[k] * (1 + self->sinr[k]) / mu;
+    return solve_mix(self, 1, gain);
+}
+
+/* The user whose switching off gains most, or -1. See "Switching users off" in docs/method.md. */
+static int user_to_switch_off(const hbf_wmmse *self, double rate)
+{
+    const unsigned users = self->users;
+    double error[HBF_MAX_USERS]; /* V_kk, the mean square error on the dual uplink */
+    double slope[HBF_MAX_USERS]; /* of a user's weighted rate against the log of total power */
+    for (unsigned k = 0; k < users; k++) {
+        error[k] = creal(self->inverse[k + k * users]);
+        slope[k] = self->priority[k] * (1 - energy(self->inverse + k * users, users) / error[k]);
     }
-    return solve_mix(self, 1, row_scale, column_scale);
+    int worst = -1;
+    double most = HBF_LEAST_SELECTION_GAIN(rate) * M_LN2;
+    for (unsigned j = 0; j < users; j++) {
+        const double freed = self->share[j] / (1 - self->share[j] / 2);
+        double gain = self->priority[j] * log(error[j]);
+        for (unsigned k = 0; k < users; k++) {
+            const double overlap = abs2(self->inverse[k + j * users]) / (error[k] * error[j]);
+            if (k != j)
+                gain += freed * slope[k] - self->priority[k] * log(fmax(1 - overlap, 1e-16));
+        }
+        if (gain > most) {
+            most = gain;
+            worst = (int)j;
+        }
+    }
+    return worst;
 }
 
 static double relative_change(const hbf_wmmse *self)
@@ -144,21 +179,33 @@ void hbf_wmmse_solve(hbf_wmmse *wmmse, hbf_rules rules)
              wmmse->gram);
     wmmse->rounds = 0;
     if (!rules.published || !start_zero_forcing(wmmse)) {
+        set_shares(wmmse, wmmse->priority);
         start_regularised(wmmse, !rules.published);
         wmmse->rounds = rules.published;
     }
     normalise(wmmse);
     double rate = hbf_wmmse_measure(wmmse);
 
-    for (bool settled = false; !settled && wmmse->rounds < rules.max_rounds; wmmse->rounds++) {
-        memcpy(wmmse->last_mix, wmmse->mix, sizeof(zcomplex) * users * users);
-        if (!update(wmmse))
-            break;
-        const double change = rules.published ? relative_change(wmmse) : 0;
+    bool settled = false;
+    for (unsigned switched_off = 0; wmmse->rounds < rules.max_rounds;) {
         const double last_rate = rate;
+        const bool may_select = rules.selects && switched_off + 1 < users;
+        const int user = may_select ? user_to_switch_off(wmmse, rate) : -1;
+        if (user >= 0) {
+            wmmse->share[user] = 0;
+            set_shares(wmmse, wmmse->share);
+            start_regularised(wmmse, true);
+            switched_off++;
+        } else {
+            memcpy(wmmse->last_mix, wmmse->mix, sizeof(zcomplex) * users * users);
+            if (settled || !update(wmmse))
+                break;
+            wmmse->rounds++;
+        }
+        const double change = rules.published ? relative_change(wmmse) : 0;
         normalise(wmmse);
         rate = hbf_wmmse_measure(wmmse);
         settled = rules.published ? change <= rules.tolerance
-                                  : rate - last_rate < rules.tolerance * last_rate;
+                                  : user < 0 && rate - last_rate < rules.tolerance * last_rate;
     }
 }

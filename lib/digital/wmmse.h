@@ -15,8 +15,9 @@ typedef struct hbf_wmmse {
     double sinr[HBF_MAX_USERS];
     unsigned rounds;
 
-    zcomplex *gram, *system, *mix, *last_mix, *gains;
+    zcomplex *gram, *system, *inverse, *mix, *last_mix, *gains;
     double mse_weight[HBF_MAX_USERS]; /* d */
+    double share[HBF_MAX_USERS];      /* x = d / sum(d) */
 } hbf_wmmse;
 
 void hbf_wmmse_init(hbf_wmmse *wmmse, hbf_arena *arena, unsigned max_inputs, unsigned max_users);

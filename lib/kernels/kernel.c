@@ -62,8 +62,7 @@ INLINE void after_rounds(unsigned chains, const hbf_lane_job *job, tile *t)
     const vec scale = root(job->power / power);
 
     if (job->rules.published) {
-        vec sinr[HBF_MAX_USERS];
-        score(users, job, power, sinr, t);
+        score(users, job, power, t);
         for (unsigned at = 0; at < users * chains; at++)
             t->weights[at] = scaled(t->weights[at], scale);
     } else {

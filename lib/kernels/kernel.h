@@ -27,6 +27,7 @@ typedef struct hbf_lane_job {
     hbf_rules rules;
     float user_scale[HBF_MAX_USERS]; /* 1 / sqrt(noise) */
     float priority[HBF_MAX_USERS];   /* with a mean of 1 */
+    bool weighted;                   /* false if all priorities are 1 */
     const hbf_complex *factor;       /* conj(L), packed */
     const hbf_complex *whitener;     /* conj(L^-1), packed */
     const float *chain_scale;        /* 1 / |F's column|, or 0 for a dropped chain */

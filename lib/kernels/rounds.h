@@ -1,58 +1,40 @@
-/* The rounds of R-WMMSE, with the noise scaled to 1; docs/method.md derives this form.
- *
- * With x = d / sum(d), S = diag(sqrt(x)) and V = (I + S Gamma S)^-1, a round's result is
- * W = S V diag(sqrt(gain)), and every SINR follows from V with no matrix product. */
+/* The rounds of R-WMMSE: every SINR follows from one inverse, with no matrix product. */
 #ifndef HBF_KERNELS_ROUNDS_H
 #define HBF_KERNELS_ROUNDS_H
 
 #include "kernels/inverse.h"
+#include "kernels/selection.h"
 
-/* Single precision solves a lane while its condition number, the product of that and its best
- * SNR (which sets the depth of nulls), and that SNR itself stay within these. */
+/* Single precision solves a lane if its last system's condition number, the product of that and
+ * its best SNR (which sets the depth of nulls), and that SNR itself are within these. A rougher
+ * system on the way is still good enough to choose whom to switch off. */
 static const float MAX_CONDITION = 2e4F;
+static const float MAX_PASSING_CONDITION = 2e5F;
 static const float MAX_NULL_DEPTH = 1e12F;
 static const float MIN_SNR = 1e-8F;
 
-/* A user who is switched off keeps this share, so that nothing is divided by zero. */
-static const float MIN_SHARE = 1e-18F;
-
-typedef struct tile {
-    cvec *channel;                                  /* conj(G)[user][chain] */
-    cvec *weights;                                  /* [user][chain] */
-    cvec *gram, *inverse;                           /* Gamma and V, packed */
-    cvec *mix, *last_mix;                           /* W[stream][user] */
-    vec share[HBF_MAX_USERS], scale[HBF_MAX_USERS]; /* x and its root */
-    vec gain[HBF_MAX_USERS];
-    /* A user's received powers, each times its x; the noise is x times `power`. */
-    vec wanted[HBF_MAX_USERS], interference[HBF_MAX_USERS];
-    vec rate[HBF_MAX_USERS];
-    vec power; /* trace(W' Gamma W) */
-    mask sound;
-} tile;
-
-/* From V and complement = 1 - diag(V) to the received powers. At the start of the refined method
- * the gains are first set to give each stream a power in proportion to its priority. */
-INLINE void measure(unsigned users, const hbf_lane_job *job, const vec *complement, bool set_gains,
-                    tile *restrict t)
+/* From V to the received powers. Where `fresh`, the gains are first set to give each stream its
+ * share of the power. */
+INLINE void measure(unsigned users, mask fresh, tile *restrict t)
 {
-    vec stream_power[HBF_MAX_USERS];
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
         const cvec *row = t->inverse + hbf_packed(k, 0);
-        stream_power[k] = row[k].re * complement[k];
+        vec own = row[k].re * t->complement[k];
         UNROLL(8)
         for (unsigned j = 0; j < k; j++) {
             const vec coupling = add_abs2((vec){0}, row[j]);
-            stream_power[k] -= coupling;
-            stream_power[j] -= coupling;
+            own -= coupling;
+            t->stream_power[j] -= coupling;
         }
+        t->stream_power[k] = own;
     }
     vec power = {0};
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
-        if (set_gains)
-            t->gain[k] =
-                choose(stream_power[k] > 1e-30F, job->priority[k] / stream_power[k], (vec){0});
+        const vec fair =
+            choose(t->stream_power[k] > 1e-30F, t->share[k] / t->stream_power[k], (vec){0});
+        t->gain[k] = choose(fresh, fair, t->gain[k]);
         const cvec *row = t->inverse + hbf_packed(k, 0);
         vec interference = {0};
         UNROLL(8)
@@ -62,45 +44,48 @@ INLINE void measure(unsigned users, const hbf_lane_job *job, const vec *compleme
             t->interference[j] += coupling * t->gain[k];
         }
         t->interference[k] = interference;
-        t->wanted[k] = complement[k] * t->gain[k] * complement[k];
-        power += stream_power[k] * t->gain[k];
+        t->wanted[k] = t->complement[k] * t->gain[k] * t->complement[k];
+        power += t->stream_power[k] * t->gain[k];
     }
     t->power = power;
 }
 
 /* Sets each user's SINR and rate for a transmit power of `power`; returns the weighted sum. */
-INLINE vec score(unsigned users, const hbf_lane_job *job, vec power, vec *restrict sinr,
-                 tile *restrict t)
+INLINE vec score(unsigned users, const hbf_lane_job *job, vec power, tile *restrict t)
 {
     vec sum = {0};
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
-        sinr[k] = t->wanted[k] / (t->interference[k] + t->share[k] * power);
-        t->rate[k] = log2_1p(sinr[k]);
+        t->sinr[k] = t->wanted[k] / (t->interference[k] + t->share[k] * power);
+        t->rate[k] = log2_1p(t->sinr[k]);
         sum += job->priority[k] * t->rate[k];
     }
     return sum;
 }
 
-/* The next shares and gains. A lane that is done keeps its own, so it finds the same V again and
+/* The next shares and gains; where a user is switched off, the others just divide its share.
+ * A lane that is done keeps its own, so it finds the same V again and
  * its result does not depend on its neighbours. */
-INLINE void step(unsigned users, const hbf_lane_job *job, const vec *sinr, mask done,
+INLINE void step(unsigned users, const hbf_lane_job *job, mask done, mask switched_off,
                  tile *restrict t)
 {
-    vec mse_weight[HBF_MAX_USERS];
+    per_user mse_weight;
     vec mu = {0};
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
         const vec noise = t->share[k] * t->power;
-        mse_weight[k] =
-            job->priority[k] * sinr[k] * (noise / (t->wanted[k] + t->interference[k] + noise));
+        const vec weight =
+            job->priority[k] * t->sinr[k] * (noise / (t->wanted[k] + t->interference[k] + noise));
+        mse_weight[k] = choose(switched_off == (int32_t)k, (vec){0},
+                               choose(switched_off < 0, weight, t->share[k]));
         mu += mse_weight[k];
     }
     const vec per_mu = 1 / mu;
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
-        t->share[k] = choose(done, t->share[k], at_least(mse_weight[k] * per_mu, splat(MIN_SHARE)));
-        t->gain[k] = choose(done, t->gain[k], job->priority[k] * (1 + sinr[k]) * per_mu);
+        t->share[k] =
+            choose(done, t->share[k], at_least(mse_weight[k] * per_mu, splat(HBF_MIN_SHARE)));
+        t->gain[k] = choose(done, t->gain[k], job->priority[k] * (1 + t->sinr[k]) * per_mu);
         t->scale[k] = root(t->share[k]);
     }
 }
@@ -122,7 +107,7 @@ INLINE void expand(unsigned users, const cvec *restrict inverse, const vec *row_
 
 INLINE void form_mix(unsigned users, tile *restrict t)
 {
-    vec amplitude[HBF_MAX_USERS];
+    per_user amplitude;
     UNROLL(8)
     for (unsigned k = 0; k < users; k++)
         amplitude[k] = root(t->gain[k]);
@@ -130,21 +115,20 @@ INLINE void form_mix(unsigned users, tile *restrict t)
 }
 
 /* The paper's start, W = Gamma^-1, gives every user the same SINR, so the first round depends on
- * it only through a common gain. Where Gamma is singular, that round cannot be the last. */
+ * it only through a common gain. */
 INLINE void start_zero_forcing(unsigned users, const hbf_lane_job *job, tile *restrict t)
 {
-    vec ones[HBF_MAX_USERS];
-    vec amplitude[HBF_MAX_USERS];
+    per_user ones;
+    per_user amplitude;
     for (unsigned k = 0; k < users; k++)
         ones[k] = splat(1);
-    const mask regular = invert(users, t->gram, ones, 0, t->inverse, amplitude) < MAX_CONDITION;
+    t->sound &= invert(users, t->gram, ones, 0, t->inverse, t->complement) < MAX_CONDITION;
     vec power = {0};
     for (unsigned k = 0; k < users; k++)
         power += t->inverse[hbf_packed(k, k)].re;
-    const vec sinr = choose(regular, 1 / power, splat(1));
     for (unsigned k = 0; k < users; k++) {
-        amplitude[k] = choose(regular, root(sinr), (vec){0});
-        t->gain[k] = job->priority[k] * (1 + sinr) * ((1 + sinr) / (sinr * (float)users));
+        amplitude[k] = 1 / root(power);
+        t->gain[k] = job->priority[k] / (float)users * (1 + power) * (1 + 1 / power);
     }
     expand(users, t->inverse, ones, amplitude, t->last_mix);
 }
@@ -166,42 +150,58 @@ INLINE mask mix_has_settled(unsigned users, float tolerance, tile *restrict t)
     return change <= tolerance * tolerance * size;
 }
 
-/* From `gram` to `mix`, the received powers, `rate` and `sound`. */
-INLINE void run_rounds(unsigned users, const hbf_lane_job *job, tile *restrict t)
+/* Shares in proportion to priority. Returns the best SNR. */
+INLINE vec start(unsigned users, const hbf_lane_job *job, tile *restrict t)
 {
-    const hbf_rules rules = job->rules;
-    const float tolerance = (float)rules.tolerance;
     vec best_snr = {0};
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
         best_snr = at_least(best_snr, t->gram[hbf_packed(k, k)].re);
-        t->share[k] = at_least(splat(job->priority[k] / (float)users), splat(MIN_SHARE));
+        t->share[k] = at_least(splat(job->priority[k] / (float)users), splat(HBF_MIN_SHARE));
         t->scale[k] = root(t->share[k]);
+        t->gain[k] = (vec){0};
     }
-    const vec max_condition = at_most(MAX_NULL_DEPTH / best_snr, splat(MAX_CONDITION));
     t->sound = best_snr > MIN_SNR;
-    if (rules.published)
+    if (job->rules.published)
         start_zero_forcing(users, job, t);
+    return best_snr;
+}
 
+/* From `gram` to `mix`, the received powers, `rate` and `sound`. Masks count down, as true is -1.
+ */
+INLINE void run_rounds(unsigned users, const hbf_lane_job *job, tile *restrict t)
+{
+    const hbf_rules rules = job->rules;
+    const float tolerance = (float)rules.tolerance;
+    const vec best_snr = start(users, job, t);
+    mask fresh = (mask){0} - !rules.published;
+    mask rounds_left = (mask){0} + (int32_t)rules.max_rounds;
+    mask selections_left = (mask){0} + (int32_t)users - 1;
     mask done = {0};
     vec last_rate = {0};
-    for (unsigned round = rules.published;; round++) {
-        vec complement[HBF_MAX_USERS];
-        vec sinr[HBF_MAX_USERS];
-        t->sound &= invert(users, t->gram, t->scale, 1, t->inverse, complement) < max_condition;
-        measure(users, job, complement, round == 0, t);
-        t->sound &= t->power > 0;
-        const vec rate = score(users, job, t->power, sinr, t);
-        if (rules.published)
-            done |= mix_has_settled(users, tolerance, t);
-        else
-            done |= rate - last_rate < tolerance * last_rate;
-        done |= ~t->sound;
-        if (all_lanes(done) || round >= rules.max_rounds)
+    vec condition;
+    for (;;) {
+        condition = invert(users, t->gram, t->scale, 1, t->inverse, t->complement);
+        measure(users, fresh, t);
+        const vec rate = score(users, job, t->power, t);
+        t->sound &= (condition < MAX_PASSING_CONDITION) & (t->power > 0);
+        rounds_left += ~fresh;
+        done |= ~t->sound | (rounds_left <= 0);
+
+        const mask settled = rules.published ? mix_has_settled(users, tolerance, t)
+                                             : ~fresh & (rate - last_rate < tolerance * last_rate);
+        const mask switched_off =
+            rules.selects ? user_to_switch_off(users, job, t, rate) | done | (selections_left <= 0)
+                          : (mask){0} - 1;
+        fresh = switched_off >= 0;
+        selections_left += fresh;
+        done |= settled & ~fresh;
+        if (all_lanes(done))
             break;
         last_rate = rate;
-        step(users, job, sinr, done, t);
+        step(users, job, done, switched_off, t);
     }
+    t->sound &= (condition < MAX_CONDITION) & (condition * best_snr < MAX_NULL_DEPTH);
     if (!rules.published)
         form_mix(users, t);
 }

@@ -83,15 +83,10 @@ INLINE vec choose(mask condition, vec yes, vec no)
     return (vec)(((mask)yes & condition) | ((mask)no & ~condition));
 }
 
-/* These two pass on a NaN in `value`. */
+/* It passes on a NaN in `value`. */
 INLINE vec at_least(vec value, vec floor)
 {
     return choose(value < floor, floor, value);
-}
-
-INLINE vec at_most(vec value, vec ceiling)
-{
-    return choose(value > ceiling, ceiling, value);
 }
 
 INLINE vec root(vec value)
@@ -132,18 +127,28 @@ INLINE mask first_lanes(unsigned count)
     return (mask){FOR_LANES(SAME_LANE)} < (int32_t)count;
 }
 
-/* log2(1 + value) for value >= 0, to 2e-7 of itself however small. With 1 + value = 2^e m and m
- * near 1, log m = 2 atanh(z) for z = (m - 1) / (m + 1). */
-INLINE vec log2_1p(vec value)
+/* With value = 2^e m and m near 1, log m = 2 atanh(z) for z = (m - 1) / (m + 1). `less_one` is
+ * value - 1, which the caller may know better than a subtraction would. */
+INLINE vec log2_given(vec value, vec less_one)
 {
-    const vec sum = value + 1;
-    const mask exponent = ((mask)sum - 0x3F3504F3) >> 23; /* the bits of sqrt(1/2) */
-    const vec mantissa = (vec)((mask)sum - exponent * (1 << 23));
-    const vec excess = choose(exponent == 0, value, mantissa - 1);
+    const mask exponent = ((mask)value - 0x3F3504F3) >> 23; /* the bits of sqrt(1/2) */
+    const vec mantissa = (vec)((mask)value - exponent * (1 << 23));
+    const vec excess = choose(exponent == 0, less_one, mantissa - 1);
     const vec z = excess / (excess + 2);
     const vec zz = z * z;
     const vec series = ((0.41219858F * zz + 0.57707802F) * zz + 0.96179669F) * zz + 2.88539008F;
     return __builtin_convertvector(exponent, vec) + z * series;
+}
+
+INLINE vec log2_positive(vec value)
+{
+    return log2_given(value, value - 1);
+}
+
+/* log2(1 + value), to 2e-7 of itself however small. */
+INLINE vec log2_1p(vec value)
+{
+    return log2_given(value + 1, value);
 }
 
 /* A complex number in each lane. */
