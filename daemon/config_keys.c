@@ -1,6 +1,7 @@
 #include "config_keys.h"
 
 #include <ctype.h>
+#include <endpoint_syntax.h>
 #include <hbf/array.h>
 #include <stdlib.h>
 #include <string.h>
@@ -83,28 +84,12 @@ static bool read_choice(const config_key *key, const char *text, unsigned *choic
     return false;
 }
 
-/* ZeroMQ would cut a larger number to 16 bits without a word. */
-static bool has_port(const char *address)
-{
-    const char *colon = strrchr(address, ':');
-    if (!colon || colon == address || !isdigit((unsigned char)colon[1]))
-        return false;
-    char *end;
-    const unsigned long port = strtoul(colon + 1, &end, 10);
-    return *end == '\0' && port >= 1 && port <= UINT16_MAX;
-}
-
 static bool add_endpoint(endpoint_list *list, const char *text)
 {
     if (!text || strlen(text) >= ENDPOINT_BYTES || list->count == MAX_ENDPOINTS)
         return false;
     snprintf(list->names[list->count++], ENDPOINT_BYTES, "%s", text);
-
-    const size_t scheme = strlen("tcp://");
-    text += *text == '@' || *text == '>';
-    if (strncmp(text, "tcp://", scheme) == 0)
-        return has_port(text + scheme);
-    return strncmp(text, "ipc://", scheme) == 0 && text[scheme] != '\0';
+    return endpoint_is_valid(text);
 }
 
 static bool read_endpoints(const config_setting_t *value, endpoint_list *list)

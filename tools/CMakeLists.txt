@@ -16,4 +16,4 @@ add_executable(hbf
   files/output_file.c)
 target_include_directories(hbf PRIVATE .)
 target_link_libraries(hbf PRIVATE
-  libhbf hbfproto hbf_warnings PkgConfig::ZMQ PkgConfig::JANSSON ${LIQUID_LIBRARY} m)
+  libhbf hbfproto hbf_endpoint hbf_warnings PkgConfig::ZMQ PkgConfig::JANSSON ${LIQUID_LIBRARY} m)

@@ -2,8 +2,7 @@
 
 #include "common/print.h"
 
-#include <ctype.h>
-#include <stdlib.h>
+#include <endpoint_syntax.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -11,29 +10,8 @@
 #include <unistd.h>
 #include <zmq.h>
 
-enum { SCHEME_LENGTH = sizeof "tcp://" - 1 };
-
-static const char *without_prefix(const char *endpoint)
-{
-    return endpoint + (*endpoint == '@' || *endpoint == '>');
-}
-
-bool endpoint_is_valid(const char *endpoint)
-{
-    endpoint = without_prefix(endpoint);
-    if (strncmp(endpoint, "ipc://", SCHEME_LENGTH) == 0)
-        return endpoint[SCHEME_LENGTH] != '\0';
-    if (strncmp(endpoint, "tcp://", SCHEME_LENGTH) != 0)
-        return false;
-
-    /* ZeroMQ would cut a larger port to 16 bits without a word. */
-    const char *host = endpoint + SCHEME_LENGTH, *colon = strrchr(host, ':');
-    if (!colon || colon == host || !isdigit((unsigned char)colon[1]))
-        return false;
-    char *end;
-    const unsigned long port = strtoul(colon + 1, &end, 10);
-    return *end == '\0' && port >= 1 && port <= UINT16_MAX;
-}
+static const char IPC_SCHEME[] = "ipc://";
+enum { SCHEME_LENGTH = sizeof IPC_SCHEME - 1 };
 
 /* ZeroMQ deletes whatever is at an ipc path to bind it, so only a dead socket may be there. */
 static bool ipc_path_is_free(const char *path)
@@ -56,10 +34,10 @@ static bool ipc_path_is_free(const char *path)
 
 bool endpoint_attach(void *socket, const char *endpoint, bool binds)
 {
-    const char *address = without_prefix(endpoint);
+    const char *address = endpoint_address(endpoint);
     if (address != endpoint)
         binds = *endpoint == '@';
-    if (binds && strncmp(address, "ipc://", SCHEME_LENGTH) == 0 &&
+    if (binds && strncmp(address, IPC_SCHEME, SCHEME_LENGTH) == 0 &&
         !ipc_path_is_free(address + SCHEME_LENGTH))
         return false;
     return (binds ? zmq_bind : zmq_connect)(socket, address) == 0 ||

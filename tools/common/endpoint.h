@@ -10,8 +10,6 @@
 #define DEFAULT_OUT_ENDPOINT "tcp://127.0.0.1:5701"
 #define DEFAULT_STATS_ENDPOINT "tcp://127.0.0.1:5702"
 
-bool endpoint_is_valid(const char *endpoint);
-
 /* `binds` holds for an endpoint without a prefix. Prints its own error. */
 bool endpoint_attach(void *socket, const char *endpoint, bool binds);
 

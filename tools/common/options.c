@@ -3,6 +3,7 @@
 #include "common/endpoint.h"
 
 #include <ctype.h>
+#include <endpoint_syntax.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
