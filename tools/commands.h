@@ -4,7 +4,10 @@
 
 #include "common/options.h"
 
+extern const command DEMO_COMMAND;
+extern const command FEED_COMMAND;
 extern const command SOLVE_COMMAND;
 extern const command STATUS_COMMAND;
+extern const command WATCH_COMMAND;
 
 #endif

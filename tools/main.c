@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const COMMANDS[] = {&SOLVE_COMMAND, &STATUS_COMMAND, NULL};
+static const command *const COMMANDS[] = {&DEMO_COMMAND,   &FEED_COMMAND,  &WATCH_COMMAND,
+                                          &STATUS_COMMAND, &SOLVE_COMMAND, NULL};
 
 static void print_usage(FILE *stream)
 {

@@ -1,6 +1,7 @@
 #include "common/stats_request.h"
 
 #include "common/endpoint.h"
+#include "common/peer_socket.h"
 #include "common/print.h"
 
 #include <math.h>
@@ -29,17 +30,13 @@ static json_t *ask(void *socket, const char *endpoint, double timeout_s)
 
 json_t *stats_request(const char *endpoint, double timeout_s)
 {
-    const int timeout_ms = (int)ceil(timeout_s * 1000), linger = 0;
-    void *context = zmq_ctx_new();
-    void *socket = zmq_socket(context, ZMQ_REQ);
+    const int timeout_ms = (int)ceil(timeout_s * 1000);
+    peer_socket peer;
     json_t *stats = NULL;
-    if (zmq_setsockopt(socket, ZMQ_LINGER, &linger, sizeof linger) != 0 ||
-        zmq_setsockopt(socket, ZMQ_SNDTIMEO, &timeout_ms, sizeof timeout_ms) != 0 ||
-        zmq_setsockopt(socket, ZMQ_RCVTIMEO, &timeout_ms, sizeof timeout_ms) != 0)
-        print_error("cannot open a socket: %s", zmq_strerror(zmq_errno()));
-    else if (endpoint_attach(socket, endpoint, false))
-        stats = ask(socket, endpoint, timeout_s);
-    zmq_close(socket);
-    zmq_ctx_term(context);
+    if (peer_socket_open(&peer, ZMQ_REQ) && peer_socket_set(&peer, ZMQ_SNDTIMEO, timeout_ms) &&
+        peer_socket_set(&peer, ZMQ_RCVTIMEO, timeout_ms) &&
+        endpoint_attach(peer.socket, endpoint, false))
+        stats = ask(peer.socket, endpoint, timeout_s);
+    peer_socket_close(&peer);
     return stats;
 }

@@ -39,16 +39,22 @@ static void request_stop(int signal_number)
     stop_requested = true;
 }
 
+void interrupt_on(int signal_number)
+{
+    const struct sigaction stop = {.sa_handler = request_stop,
+                                   .sa_flags = SA_RESTART | SA_NOCLDSTOP};
+    sigaction(signal_number, &stop, NULL);
+}
+
 void catch_interrupts(void)
 {
-    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGPIPE};
-    const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
-    for (size_t index = 0; index < sizeof SIGNALS / sizeof *SIGNALS; index++)
-        sigaction(SIGNALS[index], &stop, NULL);
+    interrupt_on(SIGINT);
+    interrupt_on(SIGTERM);
+    interrupt_on(SIGPIPE);
 
     struct sigaction hangup;
     if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) /* not nohup */
-        sigaction(SIGHUP, &stop, NULL);
+        interrupt_on(SIGHUP);
 }
 
 bool interrupted(void)

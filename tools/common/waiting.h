@@ -20,6 +20,7 @@ double seconds_since(uint64_t start_ns);
 
 /* From here on SIGINT, SIGTERM, SIGHUP and SIGPIPE only make `interrupted` true. */
 void catch_interrupts(void);
+void interrupt_on(int signal_number); /* and one more */
 bool interrupted(void);
 
 /* How long the next wait may block: to the deadline, but briefly, since a signal that comes just

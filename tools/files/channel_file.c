@@ -3,13 +3,8 @@
 #include "common/print.h"
 #include "files/npy.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static const struct {
     bool (*recognise)(const file_bytes *file);
@@ -35,31 +30,6 @@ struct channel_file {
     stored_array array;
     size_t sizes[AXIS_COUNT], strides[AXIS_COUNT];
 };
-
-static bool map_descriptor(file_bytes *file, int descriptor)
-{
-    struct stat status;
-    if (fstat(descriptor, &status) != 0 || !S_ISREG(status.st_mode))
-        return FAIL("%s is not a regular file", file->path);
-    if (status.st_size == 0)
-        return FAIL("%s is empty", file->path);
-    void *data = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    if (data == MAP_FAILED)
-        return FAIL("cannot map %s: %s", file->path, strerror(errno));
-    file->data = data;
-    file->size = (size_t)status.st_size;
-    return true;
-}
-
-static bool map_file(file_bytes *file)
-{
-    const int descriptor = open(file->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (descriptor < 0)
-        return FAIL("cannot open %s: %s", file->path, strerror(errno));
-    const bool mapped = map_descriptor(file, descriptor);
-    close(descriptor);
-    return mapped;
-}
 
 static bool read_array(channel_file *self, const char *variable)
 {
@@ -135,8 +105,7 @@ channel_file *channel_file_open(const char *path, const channel_hints *hints)
     channel_file *self = allocate(1, sizeof *self);
     if (!self)
         return NULL;
-    self->file.path = path;
-    if (map_file(&self->file) && read_array(self, hints->variable) &&
+    if (file_bytes_map(&self->file, path) && read_array(self, hints->variable) &&
         assign_axes(self, hints->axes ? hints->axes : DEFAULT_AXES))
         return self;
     channel_file_close(self);
@@ -145,8 +114,8 @@ channel_file *channel_file_open(const char *path, const channel_hints *hints)
 
 void channel_file_close(channel_file *self)
 {
-    if (self && self->file.data)
-        munmap((void *)self->file.data, self->file.size);
+    if (self)
+        file_bytes_unmap(&self->file);
     free(self);
 }
 

@@ -2,17 +2,9 @@
 #ifndef TOOLS_STORED_ARRAY_H
 #define TOOLS_STORED_ARRAY_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "files/file_bytes.h"
 
 enum { MAX_RANK = 8 };
-
-/* A whole file, mapped. */
-typedef struct file_bytes {
-    const char *path;
-    const unsigned char *data;
-    size_t size;
-} file_bytes;
 
 /* A reader has checked that every index within the shape lies within the data. */
 typedef struct stored_array {

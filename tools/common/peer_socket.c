@@ -1,0 +1,40 @@
+#include "common/peer_socket.h"
+
+#include "common/print.h"
+#include "common/waiting.h"
+
+#include <errno.h>
+#include <zmq.h>
+
+bool peer_socket_open(peer_socket *self, int type)
+{
+    self->context = zmq_ctx_new();
+    self->socket = self->context ? zmq_socket(self->context, type) : NULL;
+    if (!self->socket)
+        return FAIL("cannot open a socket: %s", zmq_strerror(zmq_errno()));
+    return peer_socket_set(self, ZMQ_LINGER, 0);
+}
+
+bool peer_socket_set(const peer_socket *self, int option, int value)
+{
+    return zmq_setsockopt(self->socket, option, &value, sizeof value) == 0 ||
+           FAIL("cannot set socket option %d: %s", option, zmq_strerror(zmq_errno()));
+}
+
+bool peer_socket_wait(const peer_socket *self, uint64_t deadline_ns)
+{
+    zmq_pollitem_t item = {.socket = self->socket, .events = ZMQ_POLLIN};
+    for (uint64_t slice; !interrupted() && (slice = wait_slice_ns(deadline_ns)) > 0;)
+        if (zmq_poll(&item, 1, (long)((slice + NS_PER_MS - 1) / NS_PER_MS)) > 0)
+            return true;
+    return false;
+}
+
+void peer_socket_close(peer_socket *self)
+{
+    if (self->socket)
+        zmq_close(self->socket);
+    while (self->context && zmq_ctx_term(self->context) != 0 && zmq_errno() == EINTR)
+        continue;
+    *self = (peer_socket){0};
+}

@@ -1,0 +1,128 @@
+/* hbf feed: an estimator that plays a file or the simulator to the daemon. */
+#include "commands.h"
+#include "common/endpoint.h"
+#include "common/progress.h"
+#include "common/shared_options.h"
+#include "common/waiting.h"
+#include "radio/estimator.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { KIND_CSI, KIND_ECSI };
+static const char *const KIND_NAMES[] = {"csi", "ecsi", NULL};
+
+typedef struct arguments {
+    estimator_plan plan;
+    unsigned kind;
+    uint64_t blocks;
+    bool loop;
+    channel_hints hints;
+    hbf_channel_model model;
+} arguments;
+
+static const option OPTIONS[] = {
+    {OPTION("kind", OPTION_CHOICE, kind, "NAME", "what a block is sent as"), .choices = KIND_NAMES,
+     .fallback = "csi"},
+    {OPTION("rate", OPTION_REAL, plan.rate, "R", "blocks a second; 0 for no pause"), .most = 1e9,
+     .fallback = "1000"},
+    {OPTION("blocks", OPTION_UINT64, blocks, "N", "end after N blocks, repeating a shorter file"),
+     .least = 1},
+    {OPTION("loop", OPTION_FLAG, loop, NULL, "repeat the file until interrupted")},
+    {OPTION("cov-every", OPTION_UNSIGNED, plan.covariance_period, "N",
+            "blocks between covariances; 0 for none"),
+     .most = 1e9, .fallback = "50"},
+    {OPTION("noise", OPTION_REAL, plan.noise, "X", "noise to state, in place of the daemon's own"),
+     .least = 1e-37, .most = 1e38},
+    {OPTION("cell", OPTION_UNSIGNED, plan.cell, "N", "the daemon's cell"), .most = UINT16_MAX,
+     .fallback = "0"},
+    {OPTION("csi", OPTION_ENDPOINT, plan.csi_endpoint, "ENDPOINT", "where to publish; binds"),
+     .fallback = DEFAULT_CSI_ENDPOINT},
+    {OPTION("out", OPTION_ENDPOINT, plan.out_endpoint, "ENDPOINT",
+            "the daemon's out socket, for ecsi"),
+     .fallback = DEFAULT_OUT_ENDPOINT},
+    {OPTION("timeout", OPTION_REAL, plan.timeout_s, "SECONDS", "how long to wait for the daemon"),
+     .least = 0.001, .most = MAX_SECONDS, .fallback = "10"},
+    {AXES_OPTION(hints.axes)},
+    {VARIABLE_OPTION(hints.variable)},
+    {ANTENNAS_OPTION(model.antennas)},
+    {USERS_OPTION(model.users)},
+    {SUBBANDS_OPTION(model.subbands)},
+    {PATHS_OPTION(model.paths)},
+    {DELAY_OPTION(model.max_delay)},
+    {DOPPLER_OPTION(model.doppler)},
+    {DRIFT_OPTION(model.drift)},
+    {SEED_OPTION(model.seed)},
+    {0},
+};
+
+static const char *const FILE_ONLY[] = {"axes", "variable", NULL};
+static const char *const SIMULATOR_ONLY[] = {"antennas", "users", "subbands", "paths", "max-delay",
+                                             "doppler",  "drift", "seed",     NULL};
+
+static void print_summary(const estimator_counts *sent)
+{
+    printf("sent %" PRIu64 " blocks and %" PRIu64 " covariances", sent->blocks, sent->covariances);
+    if (sent->blocks > 1)
+        printf(" in %.2f s, %.1f blocks a second", sent->seconds,
+               (double)(sent->blocks - 1) / sent->seconds);
+    putchar('\n');
+}
+
+/* `blocks` is 0 for no end. */
+static bool feed(estimator *feeder, uint64_t blocks)
+{
+    bool ok = true;
+    progress bar = progress_start("blocks sent", blocks);
+    for (uint64_t done = 0; ok && (blocks == 0 || done < blocks); done++) {
+        ok = estimator_step(feeder);
+        progress_update(&bar, done + ok);
+    }
+    progress_end(&bar);
+    if (!(ok || interrupted()) || !estimator_flush(feeder))
+        return false;
+    const estimator_counts sent = estimator_sent(feeder);
+    print_summary(&sent);
+    return true;
+}
+
+static int run(const command_line *line)
+{
+    const arguments *args = line->values;
+    const char *misplaced = first_given(line, line->operand ? SIMULATOR_ONLY : FILE_ONLY);
+    if (misplaced)
+        return usage_error(line, "--%s is for %s", misplaced,
+                           line->operand ? "the simulator, not for a file" : "a file");
+    if (args->loop && args->blocks)
+        return usage_error(line, "give --loop or --blocks, not both");
+
+    catch_interrupts();
+    estimator_plan plan = args->plan;
+    plan.effective = args->kind == KIND_ECSI;
+    channel_source *source =
+        line->operand ? channel_source_open(line->operand, &args->hints, plan.covariance_period)
+                      : channel_source_simulate(&args->model);
+    estimator *feeder = source ? estimator_open(&plan, source) : NULL;
+    const bool ok =
+        feeder && feed(feeder, args->loop || args->blocks ? args->blocks
+                                                          : channel_source_shape(source).blocks);
+    estimator_close(feeder);
+    channel_source_close(source);
+    return ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+const command FEED_COMMAND = {
+    .name = "feed",
+    .summary = "send a recorded or simulated channel to the daemon",
+    .operand = "IN.npy",
+    .description =
+        "Plays IN, a complex array c[block, subband, user, antenna], once; or, with no\n"
+        "file, the simulator until interrupted. As ecsi, each block is measured through\n"
+        "the daemon's setting for that block, as a hybrid array would measure it.\n",
+    .examples = "  hbf feed\n"
+                "  hbf feed --kind ecsi --users 3 --blocks 5000\n"
+                "  hbf feed channel.npy --rate 2000 --loop --csi ipc:///run/hbf/csi\n",
+    .options = OPTIONS,
+    .arguments_size = sizeof(arguments),
+    .run = run,
+};

@@ -1,0 +1,89 @@
+#include "radio/channel_source.h"
+
+#include "common/print.h"
+#include "radio/entries.h"
+
+#include <hbf/tracker.h>
+#include <stdlib.h>
+
+struct channel_source {
+    channel_shape shape;
+    uint64_t blocks_read;
+    hbf_channel *simulator; /* either this, or the file */
+    channel_file *file;
+    hbf_tracker *tracker;
+};
+
+channel_source *channel_source_open(const char *path, const channel_hints *hints,
+                                    unsigned memory_blocks)
+{
+    channel_source *self = allocate(1, sizeof *self);
+    if (!self)
+        return NULL;
+    self->file = channel_file_open(path, hints);
+    if (self->file) {
+        self->shape = channel_file_shape(self->file);
+        if (memory_blocks == 0 || succeeded(hbf_tracker_create(&self->tracker, self->shape.antennas,
+                                                               1 - 1.0 / memory_blocks),
+                                            "create a tracker"))
+            return self;
+    }
+    channel_source_close(self);
+    return NULL;
+}
+
+channel_source *channel_source_simulate(const hbf_channel_model *model)
+{
+    channel_source *self = allocate(1, sizeof *self);
+    if (!self)
+        return NULL;
+    hbf_channel_model sized = *model;
+    sized.struct_size = sizeof sized;
+    self->shape = (channel_shape){
+        .subbands = model->subbands, .users = model->users, .antennas = model->antennas};
+    if (succeeded(hbf_channel_create(&self->simulator, &sized), "create the simulator"))
+        return self;
+    channel_source_close(self);
+    return NULL;
+}
+
+void channel_source_close(channel_source *self)
+{
+    if (!self)
+        return;
+    hbf_channel_destroy(self->simulator);
+    hbf_tracker_destroy(self->tracker);
+    channel_file_close(self->file);
+    free(self);
+}
+
+channel_shape channel_source_shape(const channel_source *self)
+{
+    return self->shape;
+}
+
+void channel_source_next(channel_source *self, hbf_complex *csi)
+{
+    const channel_shape *shape = &self->shape;
+    if (self->simulator) {
+        hbf_channel_advance(self->simulator, 1);
+        hbf_channel_csi(self->simulator, csi);
+        return;
+    }
+    channel_file_read(self->file, self->blocks_read++ % shape->blocks, csi);
+    if (self->tracker && has_signal(csi, block_entries(shape)))
+        hbf_tracker_update(self->tracker,
+                           &HBF_BLOCK(.input = HBF_INPUT_CSI, .subbands = shape->subbands,
+                                      .users = shape->users, .values = csi));
+}
+
+bool channel_source_covariance(const channel_source *self, hbf_complex *covariance)
+{
+    if (self->simulator)
+        hbf_channel_covariance(self->simulator, covariance);
+    else if (self->tracker)
+        hbf_tracker_covariance(self->tracker, covariance);
+    else
+        return false;
+    return has_signal(covariance, (size_t)self->shape.antennas * self->shape.antennas);
+}

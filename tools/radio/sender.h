@@ -1,0 +1,24 @@
+/* The estimator's socket. Where a plain publisher would drop a message, this one waits: for a
+ * subscriber, for room in its queue, and at the end until all has been taken.
+ * A function is false after printing an error, or silently when it was interrupted. */
+#ifndef TOOLS_SENDER_H
+#define TOOLS_SENDER_H
+
+#include <hbf/message.h>
+#include <stdbool.h>
+
+typedef struct sender sender;
+
+/* It binds, unless the endpoint says otherwise. Each wait may last timeout_s. */
+sender *sender_open(const char *endpoint, double timeout_s);
+void sender_close(sender *self);
+
+bool sender_await_subscriber(sender *self);
+
+/* Sends a header and the payload that its sizes call for. */
+bool sender_send(sender *self, const hbf_header *header, const void *payload);
+
+/* Waits until every message has been taken, even after an interrupt. */
+bool sender_flush(sender *self);
+
+#endif
