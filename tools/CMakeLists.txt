@@ -1,12 +1,7 @@
 find_library(LIQUID_LIBRARY liquid REQUIRED)
 
-add_executable(hbf
-  demo.c
-  feed.c
-  main.c
-  solve.c
-  status.c
-  watch.c
+# What the subcommands share, and the tests reach directly.
+add_library(hbf_tools STATIC
   common/endpoint.c
   common/options.c
   common/peer_socket.c
@@ -27,7 +22,10 @@ add_executable(hbf
   radio/front_end.c
   radio/qam_link.c
   radio/sender.c)
-target_include_directories(hbf PRIVATE .)
-target_link_libraries(hbf PRIVATE
-  libhbf hbfproto hbf_endpoint hbf_warnings
-  PkgConfig::OPENBLAS PkgConfig::ZMQ PkgConfig::JANSSON ${LIQUID_LIBRARY} m)
+target_include_directories(hbf_tools PUBLIC .)
+target_link_libraries(hbf_tools
+  PUBLIC libhbf hbfproto PkgConfig::JANSSON m
+  PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::ZMQ ${LIQUID_LIBRARY})
+
+add_executable(hbf demo.c feed.c main.c solve.c status.c watch.c)
+target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings)
