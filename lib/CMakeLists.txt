@@ -4,9 +4,16 @@ pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET GLOBAL lapacke)
 add_library(libhbf STATIC
   analog/analog.c
   analog/captured.c
+  analog/climb.c
   analog/eigen.c
+  analog/grid.c
+  analog/objective.c
+  analog/search.c
+  analog/shares.c
+  analog/start.c
   analog/subspace.c
   analog/tracker.c
+  analog/wiring.c
   channel/channel.c
   core/arena.c
   core/array.c
@@ -14,9 +21,11 @@ add_library(libhbf STATIC
   core/common.c
   core/random.c
   core/setting.c
+  core/small.c
   digital/digital.c
   digital/oracle.c
   digital/rate.c
+  digital/selection.c
   digital/wmmse.c
   kernels/dispatch.c)
 set_target_properties(libhbf PROPERTIES OUTPUT_NAME hbf)

@@ -159,6 +159,8 @@ static bool steer_on_covariance(solver *self)
     hbf_complex *covariance = allocate((size_t)antennas * antennas, sizeof *covariance);
     bool ok =
         covariance && succeeded(hbf_tracker_create(&tracker, antennas, 1), "create a tracker");
+    if (ok)
+        hbf_tracker_set_balanced(tracker, self->args->method == HBF_METHOD_REFINED);
     if (ok && average_blocks(self, tracker) > 0) {
         hbf_tracker_covariance(tracker, covariance);
         const hbf_block mean = HBF_BLOCK(.input = HBF_INPUT_COVARIANCE, .users = self->shape.users,

@@ -3,8 +3,7 @@
 
 #include <hbf/analog.h>
 
-#include "analog/eigen.h"
-#include "core/setting.h"
+#include "analog/search.h"
 
 struct hbf_analog {
     hbf_arena arena;
@@ -12,8 +11,9 @@ struct hbf_analog {
     hbf_method method;
     unsigned rounds;
     hbf_eigen eigen;
-    zcomplex *beams; /* antennas x chains */
-    uint8_t *wiring; /* [antenna] */
+    hbf_search search; /* for the refined method */
+    zcomplex *beams;   /* antennas x chains */
+    uint8_t *wiring;   /* [antenna] */
 };
 
 #endif

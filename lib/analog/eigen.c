@@ -60,13 +60,16 @@ static hbf_status decompose_square(hbf_eigen *self, unsigned wanted, double floo
 }
 
 /* With fewer columns than antennas, H' H is the smaller problem, and U = H V / sigma. */
-static hbf_status from_few_columns(hbf_eigen *self, const hbf_block *block, unsigned wanted)
+static hbf_status from_few_columns(hbf_eigen *self, const hbf_block *block, const double *amplitude,
+                                   unsigned wanted)
 {
     const unsigned antennas = self->antennas;
     const unsigned columns = block->subbands * block->users;
     const size_t count = (size_t)columns * antennas;
     if (hbf_channel_from_csi(block->values, count, self->channel) == count)
         return HBF_ERROR_NOT_FINITE;
+    for (unsigned column = 0; amplitude && column < columns; column++)
+        scale_by(self->channel + column * antennas, antennas, amplitude[column % block->users]);
     cblas_zherk(CblasColMajor, CblasLower, CblasConjTrans, (int)columns, (int)antennas,
                 1.0 / block->subbands, self->channel, (int)antennas, 0, self->matrix, (int)columns);
     const hbf_status status = decompose(self, columns, wanted, CSI_FLOOR);
@@ -114,7 +117,7 @@ static hbf_status load_covariance(hbf_eigen *self, const hbf_complex *covariance
                : HBF_ERROR_COVARIANCE;
 }
 
-hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wanted)
+hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wanted, bool balanced)
 {
     wanted = smaller(wanted, eigen->capacity);
     if (block->input == HBF_INPUT_COVARIANCE) {
@@ -122,10 +125,22 @@ hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wan
         return status == HBF_OK ? decompose_square(eigen, wanted, COVARIANCE_FLOOR) : status;
     }
     const unsigned columns = block->subbands * block->users;
+    double balance[HBF_MAX_USERS];
+    const double *amplitude = balanced ? hbf_block_balance(block, eigen->antennas, balance) : NULL;
     if (columns < eigen->antennas)
-        return from_few_columns(eigen, block, wanted);
-    if (hbf_block_covariance(block, eigen->antennas, eigen->channel, eigen->matrix) ==
+        return from_few_columns(eigen, block, amplitude, wanted);
+    if (hbf_block_covariance(block, eigen->antennas, amplitude, eigen->channel, eigen->matrix) ==
         (size_t)columns * eigen->antennas)
         return HBF_ERROR_NOT_FINITE;
     return decompose_square(eigen, wanted, CSI_FLOOR);
+}
+
+void hbf_copy_with_fixed_phase(const zcomplex *vector, unsigned antennas, zcomplex *beam)
+{
+    unsigned anchor = 0;
+    while (anchor + 1 < antennas && abs2(vector[anchor]) * antennas < 0.1)
+        anchor++;
+    const zcomplex turn = conj(unit_phasor(vector[anchor]));
+    for (unsigned antenna = 0; antenna < antennas; antenna++)
+        beam[antenna] = vector[antenna] * turn;
 }

@@ -18,7 +18,12 @@ typedef struct hbf_eigen {
 /* For up to `capacity` vectors, which is at most `antennas`. */
 void hbf_eigen_init(hbf_eigen *eigen, hbf_arena *arena, unsigned antennas, unsigned capacity);
 
-/* Finds up to `wanted` vectors of a block of CSI (averaged over subbands) or of a covariance. */
-hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wanted);
+/* Finds up to `wanted` vectors of a block of CSI (averaged over subbands) or of a covariance.
+ * `balanced` weighs the users of CSI as hbf_block_balance does. */
+hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wanted, bool balanced);
+
+/* An eigenvector's common phase is arbitrary, but it changes how its entries round. Turning the
+ * first sizeable entry to zero phase makes the codes depend on the channel alone. */
+void hbf_copy_with_fixed_phase(const zcomplex *vector, unsigned antennas, zcomplex *beam);
 
 #endif

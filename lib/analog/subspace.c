@@ -6,18 +6,6 @@
 
 enum { UNWIRED = 0xFF };
 
-/* An eigenvector's common phase is arbitrary, but it changes how its entries round. Turning the
- * first sizeable entry to zero phase makes the codes depend on the channel alone. */
-static void copy_with_fixed_phase(const zcomplex *vector, unsigned antennas, zcomplex *beam)
-{
-    unsigned anchor = 0;
-    while (anchor + 1 < antennas && abs2(vector[anchor]) * antennas < 0.1)
-        anchor++;
-    const zcomplex turn = conj(unit_phasor(vector[anchor]));
-    for (unsigned antenna = 0; antenna < antennas; antenna++)
-        beam[antenna] = vector[antenna] * turn;
-}
-
 /* Algorithm 3: each chain in turn takes the free antennas where its beam is strongest. */
 static void wire_dynamic(const hbf_array *array, const zcomplex *beams, uint8_t *wiring)
 {
@@ -43,8 +31,8 @@ void hbf_subspace_beams(const hbf_array *array, const hbf_eigen *eigen, zcomplex
 {
     const unsigned antennas = array->antennas;
     for (unsigned chain = 0; chain < array->chains; chain++)
-        copy_with_fixed_phase(eigen->vectors + chain % eigen->rank * antennas, antennas,
-                              beams + chain * antennas);
+        hbf_copy_with_fixed_phase(eigen->vectors + chain % eigen->rank * antennas, antennas,
+                                  beams + chain * antennas);
     if (array->connection == HBF_CONNECTION_DYNAMIC)
         wire_dynamic(array, beams, wiring);
     else

@@ -8,6 +8,7 @@ struct hbf_tracker {
     hbf_arena arena;
     unsigned antennas;
     double forgetting;
+    bool balanced;
     double weight;           /* of all blocks so far */
     zcomplex *mean, *newest; /* lower triangles of R */
     zcomplex *scratch;
@@ -44,13 +45,22 @@ void hbf_tracker_destroy(hbf_tracker *tracker)
         hbf_arena_free(tracker->arena);
 }
 
+void hbf_tracker_set_balanced(hbf_tracker *tracker, bool balanced)
+{
+    tracker->balanced = balanced;
+}
+
 hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block)
 {
     hbf_block in;
-    if (!tracker || hbf_block_read_channel(block, &in) != HBF_OK || in.input != HBF_INPUT_CSI)
+    if (!tracker ||
+        (tracker->balanced ? hbf_block_read : hbf_block_read_channel)(block, &in) != HBF_OK ||
+        in.input != HBF_INPUT_CSI)
         return HBF_ERROR_ARGUMENT;
     const unsigned antennas = tracker->antennas;
-    if (hbf_block_covariance(&in, antennas, tracker->scratch, tracker->newest) ==
+    double balance[HBF_MAX_USERS];
+    const double *amplitude = tracker->balanced ? hbf_block_balance(&in, antennas, balance) : NULL;
+    if (hbf_block_covariance(&in, antennas, amplitude, tracker->scratch, tracker->newest) ==
         (size_t)in.subbands * in.users * antennas)
         return HBF_ERROR_NOT_FINITE;
 

@@ -47,6 +47,8 @@ hbf_status hbf_block_read(const hbf_block *given, hbf_block *block)
     double sum = 0;
     if (block->user_noise && !all_non_negative(block->user_noise, block->users, &sum))
         return HBF_ERROR_ARGUMENT;
+    if (block->error_variance && !all_non_negative(block->error_variance, block->users, &sum))
+        return HBF_ERROR_ARGUMENT;
     if (block->priority && block->users > 0 &&
         (!all_non_negative(block->priority, block->users, &sum) || sum == 0))
         return HBF_ERROR_ARGUMENT;
@@ -75,8 +77,33 @@ size_t hbf_channel_from_csi(const hbf_complex *csi, size_t count, zcomplex *chan
     return dropouts;
 }
 
-size_t hbf_block_covariance(const hbf_block *block, unsigned antennas, zcomplex *scratch,
-                            zcomplex *sum)
+/* A user's rate moves with the share of its channel that the beams reach, times snr / (1 + snr).
+ * The common level keeps the users' typical SNR. */
+const double *hbf_block_balance(const hbf_block *block, unsigned antennas, double *amplitude)
+{
+    double power[HBF_MAX_USERS] = {0};
+    for (size_t row = 0; row < (size_t)block->subbands * block->users; row++) {
+        double sum = 0;
+        for (const hbf_complex *entry = block->values + row * antennas;
+             entry < block->values + (row + 1) * antennas; entry++)
+            sum += is_finite(*entry) ? abs2(*entry) : 0;
+        power[row % block->users] += sum / block->subbands;
+    }
+    hbf_block_priorities(block, amplitude);
+    double log_level = 0;
+    for (unsigned user = 0; user < block->users; user++) {
+        const double noise = block->users * hbf_block_noise(block, user);
+        log_level += amplitude[user] * log1p(power[user] / noise) / block->users;
+        amplitude[user] /= power[user] + noise;
+    }
+    const double level = block->users * block->noise * exp(log_level);
+    for (unsigned user = 0; user < block->users; user++)
+        amplitude[user] = sqrt(amplitude[user] * level);
+    return amplitude;
+}
+
+size_t hbf_block_covariance(const hbf_block *block, unsigned antennas, const double *amplitude,
+                            zcomplex *scratch, zcomplex *sum)
 {
     const unsigned rows = block->subbands * block->users;
     size_t dropouts = 0;
@@ -84,6 +111,8 @@ size_t hbf_block_covariance(const hbf_block *block, unsigned antennas, zcomplex 
         const unsigned count = smaller(HBF_MAX_USERS, rows - first);
         dropouts += hbf_channel_from_csi(block->values + (size_t)first * antennas,
                                          (size_t)count * antennas, scratch);
+        for (unsigned row = 0; amplitude && row < count; row++)
+            scale_by(scratch + row * antennas, antennas, amplitude[(first + row) % block->users]);
         cblas_zherk(CblasColMajor, CblasLower, CblasNoTrans, (int)antennas, (int)count,
                     1.0 / block->subbands, scratch, (int)antennas, first == 0 ? 0 : 1, sum,
                     (int)antennas);

@@ -22,6 +22,13 @@ static inline double abs2(zcomplex value)
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
+/* a b, without the search for infinities that keeps C's own product from vectorising. */
+static inline zcomplex times(zcomplex a, zcomplex b)
+{
+    return make_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                        creal(a) * cimag(b) + cimag(a) * creal(b));
+}
+
 static inline zcomplex phasor(double angle)
 {
     return make_complex(cos(angle), sin(angle));

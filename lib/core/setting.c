@@ -201,6 +201,14 @@ hbf_status hbf_setting_load_codes(hbf_setting *setting, const uint16_t *codes)
     return HBF_OK;
 }
 
+void hbf_setting_copy(hbf_setting *setting, const hbf_setting *from)
+{
+    const size_t count = (size_t)setting->array->antennas * setting->array->chains;
+    memcpy(setting->codes, from->codes, count * sizeof *from->codes);
+    memcpy(setting->matrix, from->matrix, count * sizeof *from->matrix);
+    derive(setting);
+}
+
 const uint16_t *hbf_setting_codes(const hbf_setting *setting)
 {
     return setting->array->phase_states ? setting->codes : NULL;

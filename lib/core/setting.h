@@ -28,6 +28,8 @@ struct hbf_setting {
  * state. With subarrays, wiring[antenna] is each antenna's chain; otherwise it is unread. */
 void hbf_setting_load_phases(hbf_setting *setting, const zcomplex *wanted, const uint8_t *wiring);
 
+void hbf_setting_copy(hbf_setting *setting, const hbf_setting *from);
+
 /* Writes wiring[antenna] for subarrays of neighbouring antennas. */
 void hbf_wiring_fixed(const hbf_array *array, uint8_t *wiring);
 

@@ -11,6 +11,7 @@ static hbf_status start(const hbf_block *block, unsigned antennas, hbf_block *in
     if (!rates || antennas == 0 || antennas > HBF_MAX_ANTENNAS ||
         hbf_block_read(block, in) != HBF_OK || in->input != HBF_INPUT_CSI)
         return HBF_ERROR_ARGUMENT;
+    in->error_variance = NULL;
     for (unsigned user = 0; user < in->users; user++)
         rates[user] = 0;
     return HBF_OK;

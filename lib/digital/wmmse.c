@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/block.h"
+#include "digital/selection.h"
 
 /* Float32 weights cannot null deeper than about 140 dB, so no user is planned for more than 120.
  * This also bounds the condition of every system solved here. */
@@ -135,34 +136,6 @@ static bool update(hbf_wmmse *self)
     return solve_mix(self, 1, gain);
 }
 
-/* The user whose switching off gains most, or -1. See "Switching users off" in docs/method.md. */
-static int user_to_switch_off(const hbf_wmmse *self, double rate)
-{
-    const unsigned users = self->users;
-    double error[HBF_MAX_USERS]; /* V_kk, the mean square error on the dual uplink */
-    double slope[HBF_MAX_USERS]; /* of a user's weighted rate against the log of total power */
-    for (unsigned k = 0; k < users; k++) {
-        error[k] = creal(self->inverse[k + k * users]);
-        slope[k] = self->priority[k] * (1 - energy(self->inverse + k * users, users) / error[k]);
-    }
-    int worst = -1;
-    double most = HBF_LEAST_SELECTION_GAIN(rate) * M_LN2;
-    for (unsigned j = 0; j < users; j++) {
-        const double freed = self->share[j] / (1 - self->share[j] / 2);
-        double gain = self->priority[j] * log(error[j]);
-        for (unsigned k = 0; k < users; k++) {
-            const double overlap = abs2(self->inverse[k + j * users]) / (error[k] * error[j]);
-            if (k != j)
-                gain += freed * slope[k] - self->priority[k] * log(fmax(1 - overlap, 1e-16));
-        }
-        if (gain > most) {
-            most = gain;
-            worst = (int)j;
-        }
-    }
-    return worst;
-}
-
 static double relative_change(const hbf_wmmse *self)
 {
     const unsigned count = self->users * self->users;
@@ -190,7 +163,9 @@ void hbf_wmmse_solve(hbf_wmmse *wmmse, hbf_rules rules)
     for (unsigned switched_off = 0; wmmse->rounds < rules.max_rounds;) {
         const double last_rate = rate;
         const bool may_select = rules.selects && switched_off + 1 < users;
-        const int user = may_select ? user_to_switch_off(wmmse, rate) : -1;
+        const int user = may_select ? hbf_user_to_switch_off(users, wmmse->inverse, wmmse->share,
+                                                             wmmse->priority, rate)
+                                    : -1;
         if (user >= 0) {
             wmmse->share[user] = 0;
             set_shares(wmmse, wmmse->share);

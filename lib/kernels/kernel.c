@@ -1,6 +1,8 @@
 /* The digital stage for one tile of subbands, and the table that names this instruction set's. */
+#include "kernels/columns.h"
 #include "kernels/products.h"
 #include "kernels/project.h"
+#include "kernels/quasi_newton.h"
 #include "kernels/rounds.h"
 #include "kernels/transpose.h"
 
@@ -99,6 +101,8 @@ static uint32_t solve(const hbf_lane_job *job, const hbf_complex *effective, uns
 }
 
 #define TEXT(name) #name
-#define KERNEL(name) const hbf_kernel hbf_kernel_##name = {TEXT(name), LANES, project, solve}
+#define KERNEL(name) \
+    const hbf_kernel hbf_kernel_##name = {TEXT(name), LANES, project, solve,   inner, \
+                                          combine,    turn,  slopes,  propose, remember}
 #define DEFINE_KERNEL(name) KERNEL(name)
 DEFINE_KERNEL(KERNEL_NAME);

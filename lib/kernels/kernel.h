@@ -1,4 +1,4 @@
-/* The vector kernels of the digital stage. A lane is a subband, and a tile is one vector's worth
+/* The vector kernels. In the digital stage a lane is a subband, and a tile is one vector's worth
  * of subbands. kernel.c is compiled once for each instruction set. */
 #ifndef HBF_KERNELS_KERNEL_H
 #define HBF_KERNELS_KERNEL_H
@@ -42,6 +42,23 @@ static inline size_t hbf_lane_workspace_size(unsigned users, unsigned chains)
     return entries * 2 * HBF_MAX_LANES * sizeof(float);
 }
 
+/* In column form, a matrix is one column after another, each as its real parts and then its
+ * imaginary parts, both padded with zeros to this height. */
+static inline unsigned hbf_column_height(unsigned antennas)
+{
+    return (antennas + HBF_MAX_LANES - 1) / HBF_MAX_LANES * HBF_MAX_LANES;
+}
+
+enum { HBF_CURVATURE_SLOTS = 6 };
+
+/* The memory of L-BFGS: a ring of steps and the changes of slope that they made. */
+typedef struct hbf_curvature {
+    unsigned size;        /* floats in each vector */
+    unsigned next, count; /* the free slot, and how many before it are in use */
+    float *step[HBF_CURVATURE_SLOTS], *change[HBF_CURVATURE_SLOTS];
+    float per_curvature[HBF_CURVATURE_SLOTS];
+} hbf_curvature;
+
 typedef struct hbf_kernel {
     const char *name;
     unsigned lanes;
@@ -56,6 +73,29 @@ typedef struct hbf_kernel {
      * is added. */
     uint32_t (*solve)(const hbf_lane_job *job, const hbf_complex *effective, unsigned subbands,
                       bool all_or_none, hbf_complex *weights);
+
+    /* The rest serve the analog stage. Tall matrices are in column form, small ones column-major,
+     * and real ones [column][height]. */
+
+    /* out = a' b */
+    void (*inner)(unsigned height, const float *a, unsigned a_count, const float *b,
+                  unsigned b_count, double _Complex *out);
+
+    /* out = a mix, or out += a mix */
+    void (*combine)(unsigned height, const float *a, unsigned a_count, const hbf_complex *mix,
+                    unsigned out_count, bool add, float *out);
+
+    /* Turns each entry by its angle; zeros stay zero. */
+    void (*turn)(unsigned height, unsigned count, const float *beams, const float *angles,
+                 float *turned);
+
+    /* For each phase, the objective's slope and a guess at its inverse curvature. */
+    void (*slopes)(unsigned height, unsigned count, const float *beams, const float *pull,
+                   const float *stiffness, const float *movable, float *slope, float *reach);
+
+    /* Writes the next step to the memory's free slot, and keeps it once it has been taken. */
+    void (*propose)(hbf_curvature *memory, const float *slope, const float *reach);
+    void (*remember)(hbf_curvature *memory, const float *old_slope, const float *new_slope);
 } hbf_kernel;
 
 /* The kernel of that name, or the widest for NULL or ""; NULL if the processor cannot run it. */

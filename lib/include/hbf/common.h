@@ -60,6 +60,9 @@ typedef struct hbf_block {
     double noise;            /* noise power over transmit power, in the units of |c|^2 */
     const float *user_noise; /* [user] or NULL; an entry above 0 replaces noise for its user */
     const float *priority;   /* [user] or NULL; weights in the sum rate, >= 0 and not all 0 */
+    /* [user] or NULL: the variance of the error in each entry of c. At unit power such an error
+     * leaks just that much, so it is added to the user's noise. */
+    const float *error_variance;
 } hbf_block;
 
 #define HBF_BLOCK(...) ((hbf_block){.struct_size = sizeof(hbf_block), __VA_ARGS__})

@@ -1,6 +1,6 @@
 /* Scoring, in double precision. These functions allocate, and are not for a real-time thread.
- * Blocks are CSI, in which non-finite entries count as zero. Rates are in bit/s/Hz, averaged over
- * subbands. */
+ * Blocks are the true CSI, so their error variance is unread, and non-finite entries count as zero.
+ * Rates are in bit/s/Hz, averaged over subbands. */
 #ifndef HBF_RATE_H
 #define HBF_RATE_H
 

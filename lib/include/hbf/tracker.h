@@ -15,8 +15,13 @@ typedef struct hbf_tracker hbf_tracker;
 HBF_API hbf_status hbf_tracker_create(hbf_tracker **tracker, unsigned antennas, double forgetting);
 HBF_API void hbf_tracker_destroy(hbf_tracker *tracker);
 
-/* Adds a block of CSI, without allocating; its noise is unread. Non-finite entries count as zero.
- * A block with no finite entry changes nothing and gives HBF_ERROR_NOT_FINITE. */
+/* A plain covariance lets one strong user take every beam. When balanced, each block's users are
+ * first brought to a common power, times their priorities, and those below the noise count for
+ * less. This is what the refined method should steer on. It is off at first. */
+HBF_API void hbf_tracker_set_balanced(hbf_tracker *tracker, bool balanced);
+
+/* Adds a block of CSI, without allocating; only balancing reads its noise. Non-finite entries count
+ * as zero. A block with no finite entry changes nothing and gives HBF_ERROR_NOT_FINITE. */
 HBF_API hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block);
 
 /* Writes q[antenna][antenna] as HBF_INPUT_COVARIANCE defines it; zeros before any update. */

@@ -1,0 +1,70 @@
+/* From continuous phases to the hardware's states. */
+#include "analog/search.h"
+
+/* On a finer grid than this, plain rounding loses under a tenth of a percent of the rate. */
+enum { COARSE_STATES = 32 };
+
+static zcomplex nearest_state(const hbf_array *array, zcomplex wanted)
+{
+    return array->state_phasors[hbf_array_nearest_code(array, wanted)];
+}
+
+/* Puts on the grid, and holds there, each phase within `share` of half a step from a state. */
+static void hold_near_states(hbf_search *self, double share)
+{
+    const hbf_array *array = self->array;
+    const unsigned height = self->objective.height;
+    const double nearness = share < 1 ? cos(share * M_PI / array->phase_states) : -2;
+    for (unsigned chain = 0; chain < array->chains; chain++) {
+        for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
+            if (!hbf_is_wired(array, self->current.wiring, antenna, chain))
+                continue;
+            const zcomplex entry = hbf_columns_get(self->current.beams, height, antenna, chain);
+            const zcomplex state = nearest_state(array, entry);
+            if (creal(times(entry, conj(state))) > nearness) {
+                hbf_columns_set(self->current.beams, height, antenna, chain, state);
+                self->movable[antenna + chain * height] = 0;
+            }
+        }
+    }
+    self->memory.count = 0;
+    hbf_objective_evaluate(&self->objective, &self->current);
+}
+
+/* Moves one chain's phases to the states nearest their pull. A step to another state has to beat
+ * the stiffness, of which `boldness` is waived. */
+static bool step_chain(hbf_search *self, unsigned chain, double boldness)
+{
+    const hbf_array *array = self->array;
+    const unsigned height = self->objective.height;
+    const hbf_point *current = &self->current;
+    hbf_point_copy(&self->objective, current, &self->trial);
+    bool moved = false;
+    for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
+        if (!hbf_is_wired(array, current->wiring, antenna, chain))
+            continue;
+        const zcomplex entry = hbf_columns_get(current->beams, height, antenna, chain);
+        const zcomplex pull = hbf_columns_get(current->pull, height, antenna, chain);
+        const zcomplex state =
+            nearest_state(array, pull - boldness * current->stiffness[chain] * entry);
+        moved |= state != entry;
+        hbf_columns_set(self->trial.beams, height, antenna, chain, state);
+    }
+    return moved && hbf_take_trial_if_better(self);
+}
+
+/* The phases nearest to a state are held first, and the rest climb again to make up for them. */
+void hbf_settle_on_grid(hbf_search *search, unsigned rounds)
+{
+    const hbf_array *array = search->array;
+    const unsigned stages = array->phase_states <= COARSE_STATES ? smaller(rounds, 40) : 0;
+    for (unsigned stage = 1; stage < stages; stage++) {
+        hold_near_states(search, (double)stage / stages);
+        hbf_climb(search, 3);
+    }
+    hold_near_states(search, 1);
+
+    for (unsigned sweep = 0; sweep < stages && isfinite(search->current.value); sweep++)
+        for (unsigned chain = 0; chain < array->chains; chain++)
+            step_chain(search, chain, 0.1 * (sweep % 3));
+}

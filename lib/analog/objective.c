@@ -1,0 +1,228 @@
+#include "analog/objective.h"
+
+#include <string.h>
+
+#include "core/block.h"
+#include "core/small.h"
+
+enum { MAX_SUBBANDS = 64, MAX_COLUMNS = 512 };
+
+/* The best beams hardly change above this SNR, and single precision would blur the climb. */
+static const double MAX_SNR = 1e6;
+static const double MIN_SNR = 1e-4;
+
+/* Added to F' F's diagonal, so that a direction is worth little well before a setting would drop
+ * the chain that reaches it. */
+static const double BEAM_LOADING = 2e-4;
+
+void hbf_objective_init(hbf_objective *objective, hbf_arena *arena, const hbf_array *array,
+                        const hbf_kernel *kernel)
+{
+    const unsigned chains = array->chains;
+    *objective = (hbf_objective){
+        .array = array, .kernel = kernel, .height = hbf_column_height(array->antennas)};
+    objective->channel = hbf_columns_take(arena, objective->height, MAX_COLUMNS);
+    objective->seen = hbf_arena_matrix(arena, chains, MAX_COLUMNS);
+    objective->solved = hbf_arena_matrix(arena, chains, MAX_COLUMNS);
+    objective->beam_inverse = hbf_arena_matrix(arena, chains, chains);
+    objective->weighted = hbf_arena_matrix(arena, HBF_MAX_USERS, HBF_MAX_USERS);
+    objective->middle = hbf_arena_matrix(arena, HBF_MAX_USERS, HBF_MAX_USERS);
+    objective->mix = hbf_arena_matrix(arena, chains, MAX_COLUMNS);
+    objective->coupling = hbf_arena_matrix(arena, chains, chains);
+    objective->channel_mix = hbf_arena_take(arena, MAX_COLUMNS * chains, sizeof(hbf_complex));
+    objective->beam_mix = hbf_arena_take(arena, chains * chains, sizeof(hbf_complex));
+}
+
+void hbf_point_init(hbf_point *point, hbf_arena *arena, const hbf_objective *objective)
+{
+    const hbf_array *array = objective->array;
+    point->beams = hbf_columns_take(arena, objective->height, array->chains);
+    point->wiring = hbf_arena_take(arena, array->antennas, 1);
+    point->share = hbf_arena_take(arena, MAX_COLUMNS, sizeof(double));
+    point->pull = hbf_columns_take(arena, objective->height, array->chains);
+    point->stiffness = hbf_arena_take(arena, array->chains, sizeof(float));
+    point->inverse = hbf_arena_matrix(arena, HBF_MAX_USERS, MAX_COLUMNS);
+}
+
+void hbf_point_copy(const hbf_objective *objective, const hbf_point *from, hbf_point *to)
+{
+    memcpy(to->beams, from->beams,
+           sizeof(float) * 2 * objective->height * objective->array->chains);
+    memcpy(to->wiring, from->wiring, objective->array->antennas);
+    memcpy(to->share, from->share, sizeof(double) * objective->subbands * objective->users);
+}
+
+static const hbf_complex *sampled_row(const hbf_objective *self, const hbf_block *block,
+                                      unsigned column)
+{
+    const size_t subband =
+        (2 * (column / self->users) + 1) * block->subbands / (2 * self->subbands);
+    return block->values + (subband * self->users + column % self->users) * self->array->antennas;
+}
+
+hbf_status hbf_objective_load_csi(hbf_objective *objective, const hbf_block *block)
+{
+    const unsigned antennas = objective->array->antennas;
+    objective->by_user = true;
+    objective->users = block->users;
+    objective->subbands =
+        smaller(block->subbands, smaller(MAX_SUBBANDS, MAX_COLUMNS / block->users));
+    hbf_block_priorities(block, objective->priority);
+    const unsigned columns = objective->subbands * objective->users;
+
+    zcomplex row[HBF_MAX_ANTENNAS];
+    double strength[MAX_COLUMNS];
+    double best_snr = 0;
+    size_t dropouts = 0;
+    for (unsigned column = 0; column < columns; column++) {
+        dropouts += hbf_channel_from_csi(sampled_row(objective, block, column), antennas, row);
+        const double size = energy(row, antennas);
+        strength[column] = size / hbf_block_noise(block, column % block->users);
+        best_snr = strength[column] > best_snr ? strength[column] : best_snr;
+        const double to_unit = size > 0 ? 1 / sqrt(size) : 0;
+        for (unsigned antenna = 0; antenna < antennas; antenna++)
+            hbf_columns_set(objective->channel, objective->height, antenna, column,
+                            row[antenna] * to_unit);
+    }
+    if (best_snr == 0)
+        return dropouts == (size_t)columns * antennas ? HBF_ERROR_NOT_FINITE : HBF_ERROR_NO_SIGNAL;
+
+    const double boost = fmax(1, MIN_SNR / best_snr);
+    for (size_t column = 0; column < columns; column++)
+        cblas_sscal(2 * (int)objective->height,
+                    (float)sqrt(fmin(boost * strength[column], MAX_SNR)),
+                    objective->channel + 2 * column * objective->height, 1);
+    return HBF_OK;
+}
+
+void hbf_objective_load_eigen(hbf_objective *objective, const hbf_eigen *eigen,
+                              const hbf_block *block)
+{
+    const unsigned antennas = objective->array->antennas;
+    const unsigned users = block->users ? block->users : objective->array->chains;
+    objective->by_user = false;
+    objective->subbands = 1;
+    objective->users = eigen->rank;
+
+    const double noise = fmin(users * block->noise, eigen->values[0] / MIN_SNR);
+    for (unsigned i = 0; i < eigen->rank; i++) {
+        const double size = sqrt(fmin(eigen->values[i] / noise, MAX_SNR));
+        for (unsigned antenna = 0; antenna < antennas; antenna++)
+            hbf_columns_set(objective->channel, objective->height, antenna, i,
+                            size * eigen->vectors[antenna + i * antennas]);
+    }
+}
+
+/* beam_inverse = A = F' F, loaded. Subarrays do not overlap, so theirs is diagonal. */
+static void form_beam_gram(hbf_objective *self, const hbf_point *point)
+{
+    const hbf_array *array = self->array;
+    const unsigned chains = array->chains;
+    const bool full = array->connection == HBF_CONNECTION_FULL;
+    if (full)
+        self->kernel->inner(self->height, point->beams, chains, point->beams, chains,
+                            self->beam_inverse);
+    else
+        memset(self->beam_inverse, 0, sizeof(zcomplex) * chains * chains);
+    for (unsigned chain = 0; chain < chains; chain++) {
+        zcomplex *diagonal = self->beam_inverse + chain * (chains + 1);
+        *diagonal = full ? creal(*diagonal) * (1 + BEAM_LOADING) : hbf_subarray_size(array, chain);
+    }
+}
+
+/* Both of the following leave the gradient as X mix' - F coupling. */
+
+/* With Y = F' X S and B = A^-1 Y: V = (I + Y' B)^-1, and the rate is -sum_k priority_k log V_kk. */
+static double rate_by_user(hbf_objective *self, hbf_point *point)
+{
+    const unsigned chains = self->array->chains;
+    const unsigned users = self->users;
+    const unsigned columns = self->subbands * users;
+    double scale[MAX_COLUMNS];
+    for (unsigned column = 0; column < columns; column++) {
+        scale[column] = sqrt(point->share[column]);
+        scale_by(self->seen + column * chains, chains, scale[column]);
+    }
+    if (!hbf_invert_hermitian(chains, self->beam_inverse, NULL))
+        return -INFINITY;
+    multiply(chains, columns, chains, PLAIN, self->beam_inverse, PLAIN, self->seen, self->solved);
+
+    double rate = 0;
+    for (unsigned first = 0; first < columns; first += users) {
+        const zcomplex *solved = self->solved + first * chains;
+        zcomplex *inverse = point->inverse + first * users;
+        multiply(users, users, chains, ADJOINT, self->seen + first * chains, PLAIN, solved,
+                 inverse);
+        for (unsigned k = 0; k < users; k++)
+            inverse[k * (users + 1)] += 1;
+        if (!hbf_invert_hermitian(users, inverse, NULL))
+            return -INFINITY;
+        for (unsigned k = 0; k < users; k++) {
+            const double error = creal(inverse[k * (users + 1)]);
+            const double weight = self->priority[k] / (error * self->subbands);
+            rate -= self->priority[k] * log(error);
+            for (unsigned j = 0; j < users; j++)
+                self->weighted[j + k * users] = weight * inverse[j + k * users];
+        }
+        multiply(users, users, users, PLAIN, self->weighted, PLAIN, inverse, self->middle);
+        multiply(chains, users, users, PLAIN, solved, PLAIN, self->middle,
+                 self->mix + first * chains);
+    }
+    multiply(chains, chains, columns, PLAIN, self->solved, ADJOINT, self->mix, self->coupling);
+    for (unsigned column = 0; column < columns; column++)
+        scale_by(self->mix + column * chains, chains, scale[column]);
+    return rate / self->subbands;
+}
+
+/* With Y = F' X: log det(A + Y Y') - log det(A). */
+static double log_determinant(hbf_objective *self)
+{
+    const unsigned chains = self->array->chains;
+    multiply(chains, chains, self->users, PLAIN, self->seen, ADJOINT, self->seen, self->middle);
+    for (unsigned at = 0; at < chains * chains; at++)
+        self->middle[at] += self->beam_inverse[at];
+    double with_channel = 0;
+    double without = 0;
+    if (!hbf_invert_hermitian(chains, self->middle, &with_channel) ||
+        !hbf_invert_hermitian(chains, self->beam_inverse, &without))
+        return -INFINITY;
+    multiply(chains, self->users, chains, PLAIN, self->middle, PLAIN, self->seen, self->mix);
+    for (unsigned at = 0; at < chains * chains; at++)
+        self->coupling[at] = self->beam_inverse[at] - self->middle[at];
+    return with_channel - without;
+}
+
+void hbf_objective_evaluate(hbf_objective *objective, hbf_point *point)
+{
+    const hbf_kernel *kernel = objective->kernel;
+    const unsigned height = objective->height;
+    const unsigned chains = objective->array->chains;
+    const unsigned columns = objective->subbands * objective->users;
+    form_beam_gram(objective, point);
+    kernel->inner(height, point->beams, chains, objective->channel, columns, objective->seen);
+    point->value = objective->by_user ? rate_by_user(objective, point) : log_determinant(objective);
+    if (!isfinite(point->value)) {
+        point->value = -INFINITY;
+        return;
+    }
+
+    double total_stiffness = 0;
+    for (unsigned chain = 0; chain < chains; chain++)
+        total_stiffness += creal(objective->coupling[chain * (chains + 1)]);
+    for (unsigned chain = 0; chain < chains; chain++) {
+        for (unsigned column = 0; column < columns; column++)
+            objective->channel_mix[column + chain * columns] =
+                (hbf_complex)conj(objective->mix[chain + column * chains]);
+        for (unsigned other = 0; other < chains; other++)
+            objective->beam_mix[other + chain * chains] =
+                other == chain ? 0 : (hbf_complex)-objective->coupling[other + chain * chains];
+        /* The floor keeps a chain that carries nothing from taking wild steps. */
+        point->stiffness[chain] = (float)(creal(objective->coupling[chain * (chains + 1)]) +
+                                          1e-3 * total_stiffness / chains + 1e-20);
+    }
+    kernel->combine(height, objective->channel, columns, objective->channel_mix, chains, false,
+                    point->pull);
+    if (objective->array->connection == HBF_CONNECTION_FULL)
+        kernel->combine(height, point->beams, chains, objective->beam_mix, chains, true,
+                        point->pull);
+}
