@@ -23,8 +23,10 @@ add_library(libhbf STATIC
   core/setting.c
   core/small.c
   digital/digital.c
+  digital/errors.c
   digital/oracle.c
   digital/rate.c
+  digital/saa.c
   digital/selection.c
   digital/wmmse.c
   kernels/dispatch.c)

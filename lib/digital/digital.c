@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "core/block.h"
-#include "digital/oracle.h"
+#include "digital/saa.h"
 #include "kernels/denormals.h"
 #include "kernels/kernel.h"
 
@@ -16,6 +16,8 @@ struct hbf_digital {
     const hbf_kernel *kernel;
     hbf_lane_job job;
     hbf_oracle oracle;
+    hbf_errors errors;
+    hbf_saa *saa;           /* NULL with no draws */
     hbf_complex *effective; /* one tile */
     hbf_complex *cleaned;   /* one subband of CSI */
 
@@ -52,6 +54,7 @@ hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *array, hbf
                                      sizeof(hbf_complex));
     self->cleaned = hbf_arena_take(&arena, max_users * array->antennas, sizeof(hbf_complex));
     hbf_oracle_init(&self->oracle, &arena, array, max_users);
+    hbf_errors_init(&self->errors, &arena, array, max_users);
     self->arena = arena;
     if (arena.failed) {
         hbf_arena_free(arena);
@@ -63,8 +66,23 @@ hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *array, hbf
 
 void hbf_digital_destroy(hbf_digital *digital)
 {
-    if (digital)
-        hbf_arena_free(digital->arena);
+    if (!digital)
+        return;
+    hbf_saa_destroy(digital->saa);
+    hbf_arena_free(digital->arena);
+}
+
+hbf_status hbf_digital_set_draws(hbf_digital *digital, unsigned draws)
+{
+    if (!digital || draws > HBF_MAX_DRAWS)
+        return HBF_ERROR_ARGUMENT;
+    hbf_saa *saa = NULL;
+    if (draws > 0 &&
+        hbf_saa_create(&saa, digital->array->chains, digital->max_users, draws) != HBF_OK)
+        return HBF_ERROR_MEMORY;
+    hbf_saa_destroy(digital->saa);
+    digital->saa = saa;
+    return HBF_OK;
 }
 
 static void start_block(hbf_digital *self, const hbf_setting *setting, const hbf_block *block)
@@ -151,6 +169,18 @@ static void solve_tile(hbf_digital *self, const hbf_setting *setting, const hbf_
     }
 }
 
+static void solve_by_sampling(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                              hbf_complex *weights)
+{
+    const unsigned chains = self->array->chains;
+    hbf_saa_draw(self->saa, &self->errors, chains, block->users);
+    for (unsigned subband = 0; subband < block->subbands; subband++)
+        hbf_saa_solve(self->saa, &self->oracle, setting, block, subband,
+                      weights + (size_t)subband * block->users * chains, self->oracle_rates);
+    for (size_t at = 0; at < block->subbands * subband_size(self, block); at++)
+        self->dropouts += !is_finite(block->values[at]);
+}
+
 hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
                                const hbf_block *block, hbf_complex *weights)
 {
@@ -160,10 +190,21 @@ hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
         in.users > digital->max_users)
         return HBF_ERROR_ARGUMENT;
 
+    const bool sampled = digital->saa && (in.error_variance || in.error_covariance);
+    if (sampled || in.error_covariance) {
+        const hbf_status status = hbf_errors_load(&digital->errors, setting, &in);
+        if (status != HBF_OK)
+            return status;
+        in.error_variance = digital->errors.variance;
+    }
+
     start_block(digital, setting, &in);
     const uint64_t mode = flush_denormals();
-    for (unsigned first = 0; first < in.subbands; first += digital->kernel->lanes)
-        solve_tile(digital, setting, &in, first, weights);
+    if (sampled)
+        solve_by_sampling(digital, setting, &in, weights);
+    else
+        for (unsigned first = 0; first < in.subbands; first += digital->kernel->lanes)
+            solve_tile(digital, setting, &in, first, weights);
     set_float_mode(mode);
 
     for (unsigned user = 0; user < in.users; user++) {

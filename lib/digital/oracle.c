@@ -55,31 +55,43 @@ static void solve_published(hbf_oracle *self, hbf_rules rules, const hbf_setting
     hbf_wmmse_measure(wmmse);
 }
 
-static void solve_whitened(hbf_oracle *self, hbf_rules rules, const hbf_setting *setting,
-                           const hbf_block *block)
+void hbf_oracle_whiten(hbf_oracle *oracle, const hbf_setting *setting, const hbf_block *block,
+                       unsigned subband)
 {
-    hbf_wmmse *wmmse = &self->wmmse;
     const unsigned chains = setting->array->chains;
-    multiply(chains, block->users, chains, PLAIN, setting->whitener, PLAIN, self->baseband,
-             wmmse->channel);
-    hbf_wmmse_prepare(wmmse, chains, block);
-    hbf_wmmse_solve(wmmse, rules);
-    multiply(chains, block->users, chains, ADJOINT, setting->whitener, PLAIN, wmmse->precoder,
-             self->baseband);
+    project(oracle, setting, block, subband);
+    multiply(chains, block->users, chains, PLAIN, setting->whitener, PLAIN, oracle->baseband,
+             oracle->wmmse.channel);
+}
+
+static void write_weights(const hbf_oracle *self, const hbf_setting *setting, hbf_complex *weights)
+{
+    const double amplitude = sqrt(setting->power);
+    for (unsigned at = 0; at < self->wmmse.users * setting->array->chains; at++)
+        weights[at] = (hbf_complex)(amplitude * self->baseband[at]);
+}
+
+void hbf_oracle_unwhiten(hbf_oracle *oracle, const hbf_setting *setting, hbf_complex *weights)
+{
+    const unsigned chains = setting->array->chains;
+    multiply(chains, oracle->wmmse.users, chains, ADJOINT, setting->whitener, PLAIN,
+             oracle->wmmse.precoder, oracle->baseband);
+    write_weights(oracle, setting, weights);
 }
 
 void hbf_oracle_solve(hbf_oracle *oracle, hbf_rules rules, const hbf_setting *setting,
                       const hbf_block *block, unsigned subband, hbf_complex *weights, double *rates)
 {
-    project(oracle, setting, block, subband);
-    if (rules.published)
+    if (rules.published) {
+        project(oracle, setting, block, subband);
         solve_published(oracle, rules, setting, block);
-    else
-        solve_whitened(oracle, rules, setting, block);
-
-    const double amplitude = sqrt(setting->power);
-    for (unsigned at = 0; at < block->users * setting->array->chains; at++)
-        weights[at] = (hbf_complex)(amplitude * oracle->baseband[at]);
+        write_weights(oracle, setting, weights);
+    } else {
+        hbf_oracle_whiten(oracle, setting, block, subband);
+        hbf_wmmse_prepare(&oracle->wmmse, setting->array->chains, block);
+        hbf_wmmse_solve(&oracle->wmmse, rules);
+        hbf_oracle_unwhiten(oracle, setting, weights);
+    }
     for (unsigned user = 0; user < block->users; user++)
         rates[user] += log1p(oracle->wmmse.sinr[user]) / M_LN2;
 }

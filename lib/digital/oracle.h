@@ -20,4 +20,9 @@ void hbf_oracle_solve(hbf_oracle *oracle, hbf_rules rules, const hbf_setting *se
                       const hbf_block *block, unsigned subband, hbf_complex *weights,
                       double *rates);
 
+/* The two ends of the whitened form: a subband into wmmse's channel, and its precoder out. */
+void hbf_oracle_whiten(hbf_oracle *oracle, const hbf_setting *setting, const hbf_block *block,
+                       unsigned subband);
+void hbf_oracle_unwhiten(hbf_oracle *oracle, const hbf_setting *setting, hbf_complex *weights);
+
 #endif

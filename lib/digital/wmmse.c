@@ -6,10 +6,6 @@
 #include "core/block.h"
 #include "digital/selection.h"
 
-/* Float32 weights cannot null deeper than about 140 dB, so no user is planned for more than 120.
- * This also bounds the condition of every system solved here. */
-static const double MAX_SNR = 1e12;
-
 void hbf_wmmse_init(hbf_wmmse *wmmse, hbf_arena *arena, unsigned max_inputs, unsigned max_users)
 {
     wmmse->channel = hbf_arena_matrix(arena, max_inputs, max_users);
@@ -29,7 +25,8 @@ void hbf_wmmse_prepare(hbf_wmmse *wmmse, unsigned inputs, const hbf_block *block
     hbf_block_priorities(block, wmmse->priority);
     for (unsigned user = 0; user < block->users; user++) {
         zcomplex *column = wmmse->channel + user * inputs;
-        const double noise = fmax(hbf_block_noise(block, user), energy(column, inputs) / MAX_SNR);
+        const double noise =
+            fmax(hbf_block_noise(block, user), energy(column, inputs) / HBF_MAX_SNR);
         scale_by(column, inputs, 1 / sqrt(noise));
     }
 }
@@ -93,7 +90,7 @@ static bool start_zero_forcing(hbf_wmmse *self)
     if (!solve_mix(self, 0, self->share))
         return false;
     for (unsigned at = 0; at < self->users * self->users; at += self->users + 1)
-        if (!(creal(self->mix[at]) * creal(self->gram[at]) < MAX_SNR))
+        if (!(creal(self->mix[at]) * creal(self->gram[at]) < HBF_MAX_SNR))
             return false;
     return true;
 }

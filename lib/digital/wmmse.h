@@ -5,6 +5,10 @@
 #include "core/arena.h"
 #include "digital/rules.h"
 
+/* Float32 weights cannot null deeper than about 140 dB, so no user is planned for more than 120.
+ * This also bounds the condition of every system solved here. */
+#define HBF_MAX_SNR 1e12
+
 typedef struct hbf_wmmse {
     /* The caller fills these. */
     unsigned inputs, users;

@@ -63,6 +63,10 @@ typedef struct hbf_block {
     /* [user] or NULL: the variance of the error in each entry of c. At unit power such an error
      * leaks just that much, so it is added to the user's noise. */
     const float *error_variance;
+    /* NULL, or for each user the mean of e[m] conj(e[n]) over the errors e of its row of `values`:
+     * [user][antenna][antenna], or [user][chain][chain] for effective CSI. It adds to
+     * error_variance, and only the digital stage reads it. */
+    const hbf_complex *error_covariance;
 } hbf_block;
 
 #define HBF_BLOCK(...) ((hbf_block){.struct_size = sizeof(hbf_block), __VA_ARGS__})

@@ -16,6 +16,12 @@ HBF_API hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *ar
                                       hbf_method method, unsigned max_users);
 HBF_API void hbf_digital_destroy(hbf_digital *digital);
 
+/* How a block's CSI error is met. With 0 draws, as at first, its mean power within the beams is
+ * added to the noise, which costs next to nothing. Otherwise the weights maximise the mean rate
+ * over that many drawn channels (SAA-WMMSE), in double precision. This function allocates. */
+enum { HBF_MAX_DRAWS = 1024 };
+HBF_API hbf_status hbf_digital_set_draws(hbf_digital *digital, unsigned draws);
+
 /* "avx512", "avx2", "neon" or "generic". */
 HBF_API const char *hbf_digital_kernel(const hbf_digital *digital);
 
