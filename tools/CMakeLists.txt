@@ -20,6 +20,7 @@ add_library(hbf_tools STATIC
   radio/channel_source.c
   radio/estimator.c
   radio/front_end.c
+  radio/precoder.c
   radio/qam_link.c
   radio/sender.c)
 target_include_directories(hbf_tools PUBLIC .)

@@ -7,10 +7,10 @@
 #include "files/npy.h"
 #include "files/output_file.h"
 #include "radio/entries.h"
+#include "radio/precoder.h"
 
 #include <hbf/hbf.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
 static const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};
@@ -35,7 +35,7 @@ static const option OPTIONS[] = {
             "states of a phase shifter; 0 for continuous"),
      .most = HBF_MAX_PHASE_STATES, .fallback = "64"},
     {OPTION("rounds", OPTION_UNSIGNED, rounds, "R", "the effort of the analog search"),
-     .most = 1000000},
+     .most = HBF_MAX_ROUNDS, .fallback = "10"},
     {AXES_OPTION(hints.axes)},
     {VARIABLE_OPTION(hints.variable)},
     {0},
@@ -45,12 +45,8 @@ typedef struct solver {
     const arguments *args;
     channel_file *file;
     channel_shape shape;
-    hbf_array *array;
-    hbf_analog *analog;
-    hbf_digital *digital;
-    hbf_setting *setting, *spare;
-    bool steered; /* `setting` is no longer the default spread */
-    hbf_complex *csi, *weights;
+    precoder *precoder;
+    hbf_complex *csi, *no_weights;
     output_file analog_out, weights_out;
     size_t silent_blocks, first_silent, dropout_blocks;
     double rate_total;
@@ -58,7 +54,7 @@ typedef struct solver {
 
 static size_t weight_count(const solver *self)
 {
-    return (size_t)self->shape.subbands * self->shape.users * self->args->chains;
+    return (size_t)self->shape.subbands * self->shape.users * precoder_chains(self->precoder);
 }
 
 static bool set_up(solver *self, const command_line *line)
@@ -72,21 +68,20 @@ static bool set_up(solver *self, const command_line *line)
         return FAIL("--chains %u is more than the %u antennas in %s", args->chains,
                     self->shape.antennas, line->operand);
 
-    if (!succeeded(hbf_array_create(&self->array, self->shape.antennas, args->chains,
-                                    args->connection, args->phase_states),
-                   "describe the array") ||
-        !succeeded(hbf_analog_create(&self->analog, self->array, args->method),
-                   "create the analog stage") ||
-        !succeeded(hbf_digital_create(&self->digital, self->array, args->method, self->shape.users),
-                   "create the digital stage") ||
-        !succeeded(hbf_setting_create(&self->setting, self->array), "create a setting") ||
-        !succeeded(hbf_setting_create(&self->spare, self->array), "create a setting"))
+    const precoder_plan plan = {.method = args->method,
+                                .antennas = self->shape.antennas,
+                                .chains = args->chains,
+                                .connection = args->connection,
+                                .phase_states = args->phase_states,
+                                .users = self->shape.users,
+                                .subbands = self->shape.subbands,
+                                .rounds = args->rounds};
+    self->precoder = precoder_create(&plan);
+    if (!self->precoder)
         return false;
-    if (option_given(line, "rounds"))
-        hbf_analog_set_rounds(self->analog, args->rounds);
     self->csi = allocate(block_entries(&self->shape), sizeof *self->csi);
-    self->weights = allocate(weight_count(self), sizeof *self->weights);
-    return self->csi && self->weights;
+    self->no_weights = allocate(weight_count(self), sizeof *self->no_weights);
+    return self->csi && self->no_weights;
 }
 
 static void tear_down(solver *self)
@@ -94,19 +89,15 @@ static void tear_down(solver *self)
     output_file_discard(&self->analog_out);
     output_file_discard(&self->weights_out);
     free(self->csi);
-    free(self->weights);
-    hbf_setting_destroy(self->setting);
-    hbf_setting_destroy(self->spare);
-    hbf_digital_destroy(self->digital);
-    hbf_analog_destroy(self->analog);
-    hbf_array_destroy(self->array);
+    free(self->no_weights);
+    precoder_destroy(self->precoder);
     channel_file_close(self->file);
 }
 
 static bool open_outputs(solver *self)
 {
     const channel_shape *shape = &self->shape;
-    const unsigned chains = self->args->chains;
+    const unsigned chains = precoder_chains(self->precoder);
     if (!output_file_open(&self->analog_out, self->args->out, "analog.npy") ||
         !output_file_open(&self->weights_out, self->args->out, "weights.npy"))
         return false;
@@ -122,19 +113,6 @@ static hbf_block read_block(solver *self, size_t index)
     channel_file_read(self->file, index, self->csi);
     return HBF_BLOCK(.input = HBF_INPUT_CSI, .subbands = self->shape.subbands,
                      .users = self->shape.users, .values = self->csi, .noise = self->args->noise);
-}
-
-static hbf_status steer(solver *self, const hbf_block *block)
-{
-    hbf_setting *next = self->spare;
-    const hbf_status status =
-        hbf_analog_execute(self->analog, block, self->steered ? self->setting : NULL, next);
-    if (status == HBF_OK) {
-        self->spare = self->setting;
-        self->setting = next;
-        self->steered = true;
-    }
-    return status;
 }
 
 /* Returns how many blocks went into the mean. */
@@ -165,46 +143,59 @@ static bool steer_on_covariance(solver *self)
         hbf_tracker_covariance(tracker, covariance);
         const hbf_block mean = HBF_BLOCK(.input = HBF_INPUT_COVARIANCE, .users = self->shape.users,
                                          .values = covariance, .noise = self->args->noise);
-        ok = succeeded(steer(self, &mean), "steer on the file's covariance");
+        ok = succeeded(precoder_steer(self->precoder, &mean), "steer on the file's covariance");
     }
     hbf_tracker_destroy(tracker);
     free(covariance);
     return ok;
 }
 
+static bool has_dropout(const hbf_complex *entries, size_t count)
+{
+    for (size_t index = 0; index < count; index++)
+        if (!entry_is_finite(entries[index]))
+            return true;
+    return false;
+}
+
+static bool write_block(solver *self, const hbf_complex *weights)
+{
+    const size_t shifters = (size_t)self->shape.antennas * precoder_chains(self->precoder);
+    return output_file_write(&self->analog_out, precoder_analog(self->precoder),
+                             shifters * sizeof(hbf_complex)) &&
+           output_file_write(&self->weights_out, weights, weight_count(self) * sizeof *weights);
+}
+
 static bool solve_block(solver *self, size_t index)
 {
     const hbf_block block = read_block(self, index);
-    if (!has_signal(self->csi, block_entries(&self->shape))) {
+    const size_t entries = block_entries(&self->shape);
+    if (!has_signal(self->csi, entries)) {
         if (self->silent_blocks++ == 0)
             self->first_silent = index;
-        memset(self->weights, 0, weight_count(self) * sizeof *self->weights);
-        return true;
+        return write_block(self, self->no_weights);
     }
-    hbf_status status = self->args->analog == ANALOG_INSTANT ? steer(self, &block) : HBF_OK;
+    double rate = 0;
+    hbf_status status = self->args->analog == ANALOG_INSTANT
+                            ? precoder_execute(self->precoder, &block)
+                            : precoder_serve(self->precoder, &block);
     if (status == HBF_OK)
-        status = hbf_digital_execute(self->digital, self->setting, &block, self->weights);
+        status = precoder_sum_rate(self->precoder, &block, &rate);
     if (status != HBF_OK)
         return FAIL("cannot solve block %zu: %s", index, hbf_status_text(status));
 
-    self->dropout_blocks += hbf_digital_dropouts(self->digital) > 0;
-    for (unsigned user = 0; user < self->shape.users; user++)
-        self->rate_total += hbf_digital_rates(self->digital)[user];
-    return true;
+    self->dropout_blocks += has_dropout(self->csi, entries);
+    self->rate_total += rate;
+    return write_block(self, precoder_weights(self->precoder));
 }
 
 static bool solve_blocks(solver *self)
 {
-    const size_t analog_bytes = sizeof(hbf_complex) * self->shape.antennas * self->args->chains;
-    const size_t weights_bytes = sizeof(hbf_complex) * weight_count(self);
     bool ok = true;
     progress bar = progress_start("solving", self->shape.blocks);
     for (size_t index = 0; ok && index < self->shape.blocks; index++) {
-        ok =
-            (!interrupted() || FAIL("interrupted; nothing was written")) &&
-            solve_block(self, index) &&
-            output_file_write(&self->analog_out, hbf_setting_matrix(self->setting), analog_bytes) &&
-            output_file_write(&self->weights_out, self->weights, weights_bytes);
+        ok = (!interrupted() || FAIL("interrupted; nothing was written")) &&
+             solve_block(self, index);
         progress_update(&bar, index + 1);
     }
     progress_end(&bar);
@@ -228,7 +219,7 @@ static void print_summary(const solver *self)
     printf("precoder       %s, chains %u, %s connection, %s analog stage\n",
            METHOD_NAMES[args->method], args->chains, CONNECTION_NAMES[args->connection],
            ANALOG_NAMES[args->analog]);
-    printf("kernel         %s\n", hbf_digital_kernel(self->digital));
+    printf("kernel         %s\n", precoder_kernel(self->precoder));
     printf("mean sum rate  %.3f bit/s/Hz\n", self->rate_total / (double)shape->blocks);
     fputs("wrote          analog.npy and weights.npy in ", stdout);
     print_escaped(stdout, args->out);

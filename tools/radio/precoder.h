@@ -62,4 +62,10 @@ unsigned precoder_chains(const precoder *self);
 const hbf_complex *precoder_analog(const precoder *self);
 const hbf_complex *precoder_weights(const precoder *self);
 
+/* The sum rate in bit/s/Hz that the last results promise on the block that they were made for. */
+hbf_status precoder_sum_rate(const precoder *self, const hbf_block *block, double *rate);
+
+/* As hbf_digital_kernel; NULL for a baseline. */
+const char *precoder_kernel(const precoder *self);
+
 #endif
