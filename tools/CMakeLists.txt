@@ -20,8 +20,10 @@ add_library(hbf_tools STATIC
   radio/channel_source.c
   radio/estimator.c
   radio/front_end.c
+  radio/ofdm_link.c
   radio/precoder.c
   radio/qam_link.c
+  radio/qam_modem.c
   radio/sender.c)
 target_include_directories(hbf_tools PUBLIC .)
 target_link_libraries(hbf_tools

@@ -6,4 +6,5 @@ foreach(name demo feed solve status watch)
     ENVIRONMENT "HBF=$<TARGET_FILE:hbf>;HBFD=$<TARGET_FILE:hbfd>")
 endforeach()
 
+hbf_add_test(ofdm_link hbf_tools)
 hbf_add_test(qam_link hbf_tools)

@@ -1,40 +1,9 @@
-/* A downlink at the level of symbols: random bits go as QAM through the weights, the phase
- * shifters and the channel, and each user demodulates them in noise. A user knows its own gain, as
- * from perfect pilots, and nothing of the others. */
+/* A downlink at the level of symbols: QAM goes through the weights, the phase shifters and each
+ * subband's channel, and each user demodulates it in noise. */
 #ifndef TOOLS_QAM_LINK_H
 #define TOOLS_QAM_LINK_H
 
-#include <hbf/common.h>
-
-/* "qpsk", "qam16" and so on; ends with NULL. */
-extern const char *const MODULATION_NAMES[];
-
-typedef struct qam_link_plan {
-    unsigned antennas, chains, users, subbands;
-    unsigned modulation; /* an index into MODULATION_NAMES */
-    unsigned symbols;    /* for each user in each subband of a block */
-    double noise;        /* over the transmit power, in the units of |c|^2 */
-    uint64_t seed;       /* of the bits and the noise */
-} qam_link_plan;
-
-/* What one user received. A slot is one subband of one block. */
-typedef struct link_tally {
-    uint64_t slots, slots_on; /* all, and those in which the precoder served the user */
-    uint64_t symbols, bits, bit_errors;
-    double error_energy; /* of the equalised symbols, whose own mean energy is 1 */
-    double rate_total;   /* log2(1 + measured SINR), summed over slots */
-} link_tally;
-
-void link_tally_add(link_tally *total, const link_tally *part);
-
-/* In bit/s/Hz, averaged over all slots. */
-double link_tally_rate(const link_tally *tally);
-
-/* These are NaN while nothing was sent. The SINR is the effective one, 2^rate - 1, as in the
- * daemon's stats; the EVM is a root mean square, and a ratio like the error rate. */
-double link_tally_sinr_db(const link_tally *tally);
-double link_tally_evm(const link_tally *tally);
-double link_tally_error_rate(const link_tally *tally);
+#include "radio/qam_modem.h"
 
 typedef struct qam_link qam_link;
 
