@@ -32,3 +32,15 @@ target_link_libraries(hbf_tools
 
 add_executable(hbf demo.c feed.c main.c solve.c status.c watch.c)
 target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings)
+
+target_sources(hbf PRIVATE
+  sim.c
+  sim/contest.c
+  sim/lists.c
+  sim/monte_carlo.c
+  sim/results.c
+  sim/snr.c
+  sim/statistic.c
+  sim/tables.c
+  sim/trial_channel.c)
+target_link_libraries(hbf PRIVATE Threads::Threads)

@@ -1,0 +1,92 @@
+/* hbf sim: the flags of every experiment, and the choice of one. */
+#include "commands.h"
+#include "common/shared_options.h"
+#include "common/waiting.h"
+#include "sim/experiment.h"
+
+#include <hbf/analog.h>
+#include <string.h>
+
+typedef sim_arguments arguments;
+
+/* The first is the default. */
+static const experiment *const EXPERIMENTS[] = {
+    &SNR_EXPERIMENT,
+    NULL,
+};
+
+static const option OPTIONS[] = {
+    {ANTENNAS_OPTION(model.antennas)},
+    {CHAINS_OPTION(chains)},
+    {USERS_OPTION(model.users)},
+    {OPTION("paths", OPTION_UNSIGNED, model.paths, "L", "paths to each user"), .least = 1,
+     .most = 1024, .fallback = "4"},
+    {OPTION("subbands", OPTION_UNSIGNED, model.subbands, "S", "subbands, which share the beams"),
+     .least = 1, .most = HBF_MAX_SUBBANDS, .fallback = "1"},
+    {DELAY_OPTION(model.max_delay)},
+    {OPTION("method", OPTION_TEXT, methods, "LIST", "the methods to compare"),
+     .fallback = "digital,refined,subspace"},
+    {OPTION("connection", OPTION_TEXT, connections, "LIST", "of full, fixed and dynamic"),
+     .fallback = "full"},
+    {OPTION("analog", OPTION_TEXT, analogs, "LIST", "what to steer on, of instant and covariance"),
+     .fallback = "instant"},
+    {OPTION("phase-states", OPTION_UNSIGNED, phase_states, "N",
+            "states of a phase shifter; 0 for continuous"),
+     .most = HBF_MAX_PHASE_STATES, .fallback = "64"},
+    {OPTION("rounds", OPTION_UNSIGNED, rounds, "R", "the effort of each method's search"),
+     .most = HBF_MAX_ROUNDS},
+    {OPTION("snr-db", OPTION_TEXT, snr_db, "LIST", "transmit power over noise, in dB"),
+     .fallback = "-10:5:30"},
+    {OPTION("trials", OPTION_UNSIGNED, trials, "N", "channels to average over"), .least = 2,
+     .most = 1e8, .fallback = "1000"},
+    {SEED_OPTION(model.seed)},
+    {OPTION("threads", OPTION_UNSIGNED, threads, "N", "threads; 0 for one on each core"),
+     .most = 1024, .fallback = "0"},
+    {OPTION("out", OPTION_TEXT, out, "DIR", "the folder for the files"), .fallback = "results"},
+    {0},
+};
+
+static bool is_among(const char *name, const char *const *names)
+{
+    while (*names && strcmp(*names, name) != 0)
+        names++;
+    return *names != NULL;
+}
+
+static int run(const command_line *line)
+{
+    const experiment *const *chosen = EXPERIMENTS;
+    while (line->operand && *chosen && strcmp((*chosen)->name, line->operand) != 0)
+        chosen++;
+    if (!*chosen)
+        return usage_error(line, "unknown experiment '%s'", line->operand);
+    for (const option *row = OPTIONS; row->name; row++)
+        if (option_given(line, row->name) && !is_among(row->name, (*chosen)->flags) &&
+            !is_among(row->name, (const char *const[]){COMMON_FLAGS, NULL}))
+            return usage_error(line, "--%s does not apply to %s", row->name, (*chosen)->name);
+
+    arguments args = *(const arguments *)line->values;
+    if (args.phase_states == 1)
+        return usage_error(line, "--phase-states takes 2 or more, or 0 for continuous phases");
+    args.model.struct_size = sizeof args.model;
+    PRESET(line, "chains", args.chains, args.model.users);
+    PRESET(line, "rounds", args.rounds, HBF_DEFAULT_ROUNDS);
+    catch_interrupts();
+    return (*chosen)->run(line, &args);
+}
+
+const command SIM_COMMAND = {
+    .name = "sim",
+    .summary = "compare methods on simulated channels, and reproduce the paper",
+    .operand = "EXPERIMENT",
+    .description = "Averages over seeded channels, prints a table, and writes DIR/EXPERIMENT.csv\n"
+                   "and a plot, DIR/EXPERIMENT.svg.\n"
+                   "\nExperiments:\n"
+                   "  snr         sum rate against SNR (the default)\n"
+                   "\nMethods: refined, subspace, digital, omp, omp-angles, fc, phased-zf, hui.\n"
+                   "A LIST has commas, and one of numbers may hold ranges, FIRST:STEP:LAST.\n",
+    .examples = "  hbf sim --antennas 64 --users 8 --method refined,hui --connection full,fixed\n",
+    .options = OPTIONS,
+    .arguments_size = sizeof(arguments),
+    .run = run,
+};

@@ -1,0 +1,45 @@
+/* What `hbf sim` can run. An experiment is a file here, and a row of the table in sim.c. */
+#ifndef TOOLS_SIM_EXPERIMENT_H
+#define TOOLS_SIM_EXPERIMENT_H
+
+#include "common/options.h"
+#include "radio/precoder.h"
+
+#include <hbf/channel.h>
+
+/* Text fields are lists, which sim/lists.h reads. */
+typedef struct sim_arguments {
+    hbf_channel_model model; /* with the seed */
+    unsigned chains, phase_states, rounds, trials, threads;
+    const char *methods, *connections, *analogs, *snr_db, *states, *out;
+} sim_arguments;
+
+typedef struct experiment {
+    const char *name;
+    const char *const *flags; /* those that apply, beside the ones below; ends with NULL */
+    /* `args` is the experiment's own copy, to PRESET. Returns the exit status. */
+    int (*run)(const command_line *line, sim_arguments *args);
+} experiment;
+
+/* These apply to every experiment. */
+#define COMMON_FLAGS \
+    "antennas", "users", "chains", "paths", "subbands", "max-delay", "rounds", "snr-db", "trials", \
+        "seed", "out"
+
+/* Gives a flag another default than the one in sim.c. */
+#define PRESET(line, flag, field, value) ((field) = option_given(line, flag) ? (field) : (value))
+
+extern const experiment SNR_EXPERIMENT;
+
+/* The sizes, phase states and rounds of the flags; `refined` with a full connection. */
+static inline precoder_plan plan_from_flags(const sim_arguments *args)
+{
+    return (precoder_plan){.antennas = args->model.antennas,
+                           .chains = args->chains,
+                           .phase_states = args->phase_states,
+                           .users = args->model.users,
+                           .subbands = args->model.subbands,
+                           .rounds = args->rounds};
+}
+
+#endif
