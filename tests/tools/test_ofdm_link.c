@@ -44,7 +44,7 @@ static void measure_gaps(scenario s, double gaps[K])
     ofdm_link_execute(link, weights, hbf_setting_matrix(setting), &block, s.seed, tallies);
     for (unsigned user = 0; user < K; user++)
         gaps[user] = link_tally_sinr_db(&tallies[user]) -
-                     10 * log10(exp2(hbf_digital_rates(digital)[user]) - 1);
+                     10 * log10(exp2((double)hbf_digital_rates(digital)[user]) - 1);
 
     ofdm_link_destroy(link);
     hbf_digital_destroy(digital);

@@ -117,9 +117,11 @@ static void transmit(ofdm_link *self, const hbf_complex *weights, const hbf_comp
             self->bins[subband] = sum * scale;
         }
         fft_execute(self->inverse);
-        for (unsigned sample = 0; sample < self->length; sample++)
-            self->baseband[sample * plan->chains + chain] =
-                self->samples[(sample + plan->subbands - self->prefix) % plan->subbands];
+        hbf_complex *out = self->baseband + chain;
+        for (unsigned sample = 0; sample < self->prefix; sample++)
+            out[sample * plan->chains] = self->samples[plan->subbands - self->prefix + sample];
+        for (unsigned sample = 0; sample < plan->subbands; sample++)
+            out[(self->prefix + sample) * plan->chains] = self->samples[sample];
     }
     matrix_product(self->length, plan->chains, plan->antennas, self->baseband, CblasTrans, analog,
                    self->radiated);
