@@ -25,7 +25,11 @@ hbf_status analog_thread_create(analog_thread **thread, daemon_state *state)
     self->covariance = calloc((size_t)config->antennas * config->antennas, sizeof(hbf_complex));
     if (!self->covariance)
         return HBF_ERROR_MEMORY;
-    return hbf_tracker_create(&self->tracker, config->antennas, config->forgetting);
+    const hbf_status status =
+        hbf_tracker_create(&self->tracker, config->antennas, config->forgetting);
+    if (status == HBF_OK)
+        hbf_tracker_set_balanced(self->tracker, config->method == HBF_METHOD_REFINED);
+    return status;
 }
 
 void analog_thread_destroy(analog_thread *self)
@@ -85,7 +89,9 @@ static void steer_on_tracked(analog_thread *self)
     if (count == 0)
         return;
 
-    hbf_block average = batch[count - 1].block;
+    const hbf_block *newest = &batch[count - 1].block;
+    const hbf_block average = HBF_BLOCK(.input = HBF_INPUT_COVARIANCE, .users = newest->users,
+                                        .values = self->covariance, .noise = newest->noise);
     for (unsigned index = 0; index < count; index++) {
         if (hbf_tracker_update(self->tracker, &batch[index].block) == HBF_OK &&
             self->blocks_to_go > 0)
@@ -96,13 +102,11 @@ static void steer_on_tracked(analog_thread *self)
         return;
 
     hbf_tracker_covariance(self->tracker, self->covariance);
-    average.input = HBF_INPUT_COVARIANCE;
-    average.values = self->covariance;
     if (steering_solve(&state->steerer, &average) != HBF_OK)
         return;
     self->blocks_to_go = state->config.period_blocks;
-    steering_hand_over(&state->steerer);
-    eventfd_write(state->wake_block, 1);
+    if (steering_hand_over(&state->steerer))
+        eventfd_write(state->wake_block, 1);
 }
 
 /* Every message queued is followed by a wake-up, and one batch takes all that the queue holds. */

@@ -65,8 +65,10 @@ hbf_status block_thread_create(block_thread **thread, daemon_state *state, void 
     self->csi = csi;
     publisher_init(&self->out, out, self->config, &self->settings);
 
-    const hbf_status status = hbf_digital_create(&self->digital, state->array, self->config->method,
-                                                 self->config->max_users);
+    hbf_status status = hbf_digital_create(&self->digital, state->array, self->config->method,
+                                           self->config->max_users);
+    if (status == HBF_OK)
+        status = hbf_digital_set_draws(self->digital, self->config->draws);
     if (status != HBF_OK)
         return status;
     state->kernel = hbf_digital_kernel(self->digital);
@@ -169,10 +171,8 @@ static bool drain(block_thread *self)
 static void steer_on_block(block_thread *self, const inbound *message)
 {
     steering *steerer = &self->state->steerer;
-    if (steering_solve(steerer, &message->block) != HBF_OK)
-        return;
-    steering_hand_over(steerer);
-    adopt_settings(self, &message->header.block);
+    if (steering_solve(steerer, &message->block) == HBF_OK && steering_hand_over(steerer))
+        adopt_settings(self, &message->header.block);
 }
 
 static void count_served(block_thread *self, const hbf_header *header, uint64_t start_ns)

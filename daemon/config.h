@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONFIG_H
 #define DAEMON_CONFIG_H
 
-#include <stdbool.h>
+#include <hbf/common.h>
 #include <stdio.h>
 
 enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256 };
@@ -14,14 +14,21 @@ typedef struct endpoint_list {
     char names[MAX_ENDPOINTS][ENDPOINT_BYTES];
 } endpoint_list;
 
+/* A number for each of the first `count` users. */
+typedef struct user_values {
+    unsigned count;
+    float entries[HBF_MAX_USERS];
+} user_values;
+
 /* Plain data, so that it may be copied and compared. A choice is held as its enum's value. */
 typedef struct daemon_config {
     unsigned version, cell;
     unsigned antennas, chains, connection, phase_states;
-    unsigned method, max_users, max_subbands;
+    unsigned method, max_users, max_subbands, draws;
     double noise;
-    unsigned source, lead_blocks, history, period_blocks;
-    double forgetting;
+    double forgetting, min_gain;
+    unsigned source, lead_blocks, history, period_blocks, rounds;
+    user_values priorities, user_noise, error_variance;
     endpoint_list csi, out, stats;
     unsigned csi_queue, out_queue;
 } daemon_config;

@@ -2,7 +2,9 @@
 
 #include <ctype.h>
 #include <endpoint_syntax.h>
-#include <hbf/array.h>
+#include <float.h>
+#include <hbf/analog.h>
+#include <hbf/digital.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -38,6 +40,17 @@ const config_key CONFIG_KEYS[] = {
      .choices = METHOD_NAMES},
     {KEY("precoder", noise, KEY_REAL, NULL, "Noise power over transmit power, in the CSI's units"),
      .least = 1e-60, .most = 1e60},
+    {KEY("precoder", priorities, KEY_USER_VALUES, "[]", "Weights in the sum rate; 1 if unlisted"),
+     .least = 1e-6, .most = 1e6},
+    {KEY("precoder", user_noise, KEY_USER_VALUES, "[]",
+         "Each user's own noise; 0 for the common one"),
+     .most = 1e38},
+    {KEY("precoder", error_variance, KEY_USER_VALUES, "[]",
+         "Of the error in each entry of a user's CSI"),
+     .most = 1e38},
+    {KEY("precoder", draws, KEY_INTEGER, "0",
+         "Channels drawn for SAA; 0 adds CSI error to the noise"),
+     .most = HBF_MAX_DRAWS},
     {KEY("precoder", max_users, KEY_INTEGER, "64", "The most users in a block"), .least = 1,
      .most = HBF_MAX_USERS},
     {KEY("precoder", max_subbands, KEY_INTEGER, "4096", "The most subbands in a block"), .least = 1,
@@ -45,6 +58,10 @@ const config_key CONFIG_KEYS[] = {
 
     {KEY("analog", source, KEY_CHOICE, "\"covariance\"", "What the beams are steered on"),
      .choices = SOURCE_NAMES},
+    {KEY("analog", rounds, KEY_INTEGER, "10", "The effort of the refined search"),
+     .most = HBF_MAX_ROUNDS},
+    {KEY("analog", min_gain, KEY_REAL, "0", "The least gain that re-steers; 0.02 is 2%"),
+     .most = 1},
     {KEY("analog", lead_blocks, KEY_INTEGER, "0", "Blocks between a setting's RF and its use"),
      .most = 1000000},
     {KEY("analog", history, KEY_INTEGER, "32", "Past settings for which ECSI is still answered"),
@@ -69,11 +86,30 @@ static bool read_number(const config_key *key, const config_setting_t *value, do
     const int type = config_setting_type(value);
     if (type == CONFIG_TYPE_INT || type == CONFIG_TYPE_INT64)
         *number = (double)config_setting_get_int64(value);
-    else if (type == CONFIG_TYPE_FLOAT && key->type == KEY_REAL)
+    else if (type == CONFIG_TYPE_FLOAT && key->type != KEY_INTEGER)
         *number = config_setting_get_float(value);
     else
         return false;
     return *number >= key->least && *number <= key->most;
+}
+
+static bool is_sequence(const config_setting_t *value)
+{
+    return config_setting_is_array(value) || config_setting_is_list(value);
+}
+
+static bool read_user_values(const config_key *key, const config_setting_t *value,
+                             user_values *list)
+{
+    memset(list, 0, sizeof *list);
+    if (!is_sequence(value) || config_setting_length(value) > HBF_MAX_USERS)
+        return false;
+    for (double number; list->count < (unsigned)config_setting_length(value); list->count++) {
+        if (!read_number(key, config_setting_get_elem(value, list->count), &number))
+            return false;
+        list->entries[list->count] = (float)number;
+    }
+    return true;
 }
 
 static bool read_choice(const config_key *key, const char *text, unsigned *choice)
@@ -95,7 +131,7 @@ static bool add_endpoint(endpoint_list *list, const char *text)
 static bool read_endpoints(const config_setting_t *value, endpoint_list *list)
 {
     memset(list, 0, sizeof *list);
-    if (!config_setting_is_array(value) && !config_setting_is_list(value))
+    if (!is_sequence(value))
         return add_endpoint(list, config_setting_get_string(value));
     for (int index = 0; index < config_setting_length(value); index++)
         if (!add_endpoint(list, config_setting_get_string_elem(value, index)))
@@ -115,6 +151,8 @@ bool key_read(const config_key *key, const config_setting_t *value, daemon_confi
         return true;
     case KEY_REAL:
         return read_number(key, value, field);
+    case KEY_USER_VALUES:
+        return read_user_values(key, value, field);
     case KEY_CHOICE:
         return read_choice(key, config_setting_get_string(value), field);
     case KEY_ENDPOINTS:
@@ -123,15 +161,27 @@ bool key_read(const config_key *key, const config_setting_t *value, daemon_confi
     return false;
 }
 
-/* The shorter of two forms that reads back exactly, and never one that libconfig would take for
- * an integer, which could wrap. */
-static void print_real(double number, FILE *stream)
+/* The shortest form that reads back exactly, and never one that libconfig would take for an
+ * integer, which could wrap. */
+static void print_real(double number, bool single, FILE *stream)
 {
     char text[32];
-    snprintf(text, sizeof text, "%.15g", number);
-    if (strtod(text, NULL) != number)
-        snprintf(text, sizeof text, "%.17g", number);
+    for (int digits = FLT_DIG; digits <= DBL_DECIMAL_DIG; digits++) {
+        snprintf(text, sizeof text, "%.*g", digits, number);
+        if ((single ? strtof(text, NULL) : strtod(text, NULL)) == number)
+            break;
+    }
     fprintf(stream, "%s%s", text, strpbrk(text, ".e") ? "" : ".0");
+}
+
+static void print_user_values(const user_values *list, FILE *stream)
+{
+    fputc('[', stream);
+    for (unsigned user = 0; user < list->count; user++) {
+        fputs(user > 0 ? ", " : "", stream);
+        print_real(list->entries[user], true, stream);
+    }
+    fputc(']', stream);
 }
 
 static void print_string(const char *text, FILE *stream)
@@ -164,7 +214,10 @@ void key_print_value(const config_key *key, const daemon_config *config, FILE *s
         fprintf(stream, "%u", *(const unsigned *)field);
         break;
     case KEY_REAL:
-        print_real(*(const double *)field, stream);
+        print_real(*(const double *)field, false, stream);
+        break;
+    case KEY_USER_VALUES:
+        print_user_values(field, stream);
         break;
     case KEY_CHOICE:
         print_string(key->choices[*(const unsigned *)field], stream);
@@ -186,6 +239,10 @@ void key_print_allowed(const config_key *key, FILE *stream)
         break;
     case KEY_REAL:
         fprintf(stream, "a number from %g to %g", key->least, key->most);
+        break;
+    case KEY_USER_VALUES:
+        fprintf(stream, "a list of up to %d numbers from %g to %g", HBF_MAX_USERS, key->least,
+                key->most);
         break;
     case KEY_CHOICE:
         for (const char *const *choice = key->choices; *choice; choice++) {

@@ -6,7 +6,13 @@
 
 #include <libconfig.h>
 
-typedef enum key_type { KEY_INTEGER, KEY_REAL, KEY_CHOICE, KEY_ENDPOINTS } key_type;
+typedef enum key_type {
+    KEY_INTEGER,
+    KEY_REAL,
+    KEY_USER_VALUES,
+    KEY_CHOICE,
+    KEY_ENDPOINTS
+} key_type;
 
 typedef struct config_key {
     const char *group, *name; /* the group is "" at the top level */

@@ -33,7 +33,7 @@ static hbf_status create_shared(daemon_state *state)
                                                config->connection, config->phase_states);
     if (status != HBF_OK)
         return status;
-    return steering_init(&state->steerer, state->array, config->method, history_capacity(config));
+    return steering_init(&state->steerer, state->array, config, history_capacity(config));
 }
 
 static bool create_parts(daemon_parts *parts)

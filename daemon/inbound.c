@@ -33,15 +33,16 @@ static refusal check_fit(const hbf_header *header, const daemon_config *config)
     return REFUSAL_NONE;
 }
 
-/* A small frame lies wherever it fell in ZeroMQ's receive buffer. Its payload then slides back a
- * few bytes, over the header, which has been read by now. */
-static const float *aligned_payload(inbound *message)
+/* A small frame lies wherever it fell in ZeroMQ's receive buffer. A payload or a record's value
+ * then slides back a few bytes, over its own header, which has been read by now. */
+static const hbf_complex *align_in_place(inbound *message, const void *start, size_t size)
 {
-    unsigned char *payload = (unsigned char *)zmq_msg_data(&message->frame) + HBF_HEADER_SIZE;
-    const size_t excess = (uintptr_t)payload % alignof(hbf_complex);
-    if (excess > 0)
-        memmove(payload - excess, payload, message->header.size);
-    return (const float *)(payload - excess);
+    unsigned char *frame = zmq_msg_data(&message->frame);
+    unsigned char *aligned =
+        frame + ((const unsigned char *)start - frame) - (uintptr_t)start % alignof(hbf_complex);
+    if (aligned != start)
+        memmove(aligned, start, size);
+    return (const hbf_complex *)aligned;
 }
 
 /* On a healthy block this reads one entry. */
@@ -51,6 +52,24 @@ static bool has_finite_entry(const float *parts, size_t count)
         if (isfinite(parts[index]) && isfinite(parts[index + 1]))
             return true;
     return false;
+}
+
+static bool read_records(inbound *message, const daemon_config *config, hbf_block *block)
+{
+    const hbf_header *header = &message->header;
+    const void *frame = zmq_msg_data(&message->frame);
+    if (!user_terms_read(&message->terms, frame, message->frame_size, header, config))
+        return false;
+    user_terms_lend(&message->terms, block);
+
+    uint32_t length;
+    const void *errors =
+        hbf_extension_find(frame, message->frame_size, HBF_RECORD_ERROR_COVARIANCE, &length);
+    const size_t row = header->kind == HBF_KIND_ECSI ? config->chains : config->antennas;
+    if (!errors)
+        return true;
+    block->error_covariance = align_in_place(message, errors, length);
+    return length == header->users * row * row * sizeof(hbf_complex);
 }
 
 static refusal admit(inbound *message, const daemon_config *config)
@@ -63,14 +82,19 @@ static refusal admit(inbound *message, const daemon_config *config)
     if (reason != REFUSAL_NONE)
         return reason;
 
-    /* A block that cannot be served must be known now, before it displaces one that can. */
-    const float *parts = aligned_payload(message);
-    if (header->kind != HBF_KIND_COV && !has_finite_entry(parts, header->size / sizeof *parts))
-        return REFUSAL_NOT_FINITE;
+    const unsigned char *frame = zmq_msg_data(&message->frame);
+    hbf_block block = HBF_BLOCK(.input = INPUTS[header->kind], .subbands = header->subbands,
+                                .users = header->users,
+                                .noise = header->noise > 0 ? header->noise : config->noise);
+    if (header->kind != HBF_KIND_COV && !read_records(message, config, &block))
+        return REFUSAL_RECORD;
+    block.values = align_in_place(message, frame + HBF_HEADER_SIZE, header->size);
 
-    message->block = HBF_BLOCK(.input = INPUTS[header->kind], .subbands = header->subbands,
-                               .users = header->users, .values = (const hbf_complex *)parts,
-                               .noise = header->noise > 0 ? header->noise : config->noise);
+    /* A block that cannot be served must be known now, before it displaces one that can. */
+    if (header->kind != HBF_KIND_COV &&
+        !has_finite_entry((const float *)block.values, header->size / sizeof(float)))
+        return REFUSAL_NOT_FINITE;
+    message->block = block;
     return REFUSAL_NONE;
 }
 
@@ -108,6 +132,7 @@ bool inbound_is_block(const inbound *message, const daemon_config *config)
 void inbound_move(inbound *target, inbound *source)
 {
     *target = *source;
+    user_terms_lend(&target->terms, &target->block);
     zmq_msg_init(&target->frame);
     zmq_msg_move(&target->frame, &source->frame);
     inbound_release(source);

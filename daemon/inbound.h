@@ -3,16 +3,18 @@
 #define DAEMON_INBOUND_H
 
 #include "refusal.h"
+#include "users.h"
 
 #include <zmq.h>
 
 typedef struct inbound {
     zmq_msg_t frame;
-    bool holds_frame;
     size_t frame_size;
-    bool has_header; /* the header was read, and names a kind */
     hbf_header header;
-    hbf_block block; /* borrows from the frame; its values are NULL unless it was accepted */
+    hbf_block block; /* borrows from the frame and the terms; its values are NULL unless accepted */
+    user_terms terms;
+    bool holds_frame;
+    bool has_header; /* the header was read, and names a kind */
 } inbound;
 
 /* False if nothing is waiting. Otherwise `message`, which must be empty, is filled even if it is

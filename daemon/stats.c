@@ -133,6 +133,7 @@ json_t *stats_collect(daemon_state *state)
     json_object_set_new(stats, "digital_us", percentiles(&state->digital_durations));
     json_object_set_new(stats, "analog_us", percentiles(&state->steerer.durations));
     set_count(stats, "epoch", block->epoch);
+    set_count(stats, "settings_declined", atomic_load(&state->steerer.declined));
     set_real(stats, "setting_age_s", seconds_since(block->setting_made_ns));
     set_real(stats, "captured", block->captured);
     add_last_block(stats, block);

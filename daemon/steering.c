@@ -18,7 +18,22 @@ static beams *peek(ring *queue)
     return front ? *front : NULL;
 }
 
-hbf_status steering_init(steering *self, const hbf_array *array, hbf_method method, unsigned kept)
+static void make_ready(steering *self)
+{
+    beams *next = peek(&self->unused);
+    ring_pop(&self->unused);
+
+    /* Microseconds of the wall clock outlive a restart, and a double holds them exactly. */
+    next->epoch = wall_clock_us();
+    if (self->newest && next->epoch <= self->newest->epoch)
+        next->epoch = self->newest->epoch + 1;
+    next->made_ns = monotonic_ns();
+    self->newest = next;
+    put(&self->ready, next);
+}
+
+hbf_status steering_init(steering *self, const hbf_array *array, const daemon_config *config,
+                         unsigned kept)
 {
     const unsigned size = kept + 2; /* one is being filled while another waits to be taken */
     self->pool = calloc(size, sizeof *self->pool);
@@ -34,8 +49,13 @@ hbf_status steering_init(steering *self, const hbf_array *array, hbf_method meth
         entry->captured = NAN;
         put(&self->unused, entry);
     }
-    steering_hand_over(self);
-    return hbf_analog_create(&self->analog, array, method);
+    make_ready(self);
+    self->min_gain = config->min_gain;
+    self->predicts_gain = config->method == HBF_METHOD_REFINED;
+    const hbf_status status = hbf_analog_create(&self->analog, array, config->method);
+    if (status == HBF_OK)
+        hbf_analog_set_rounds(self->analog, config->rounds);
+    return status;
 }
 
 void steering_free(steering *self)
@@ -53,32 +73,37 @@ bool steering_has_room(steering *self)
     return peek(&self->unused) != NULL;
 }
 
+static double captured_by(steering *self, const hbf_setting *setting, const hbf_block *block)
+{
+    double share;
+    return hbf_analog_captured(self->analog, block, setting, &share) == HBF_OK ? share : NAN;
+}
+
 hbf_status steering_solve(steering *self, const hbf_block *block)
 {
     beams *next = peek(&self->unused);
+    const hbf_setting *previous = self->steered ? self->newest->setting : NULL;
     const uint64_t start = monotonic_ns();
-    const hbf_status status =
-        hbf_analog_execute(self->analog, block, self->newest->setting, next->setting);
+    const hbf_status status = hbf_analog_execute(self->analog, block, previous, next->setting);
     if (status != HBF_OK)
         return status;
     timings_record(&self->durations, monotonic_ns() - start);
-    if (hbf_analog_captured(self->analog, block, next->setting, &next->captured) != HBF_OK)
-        next->captured = NAN;
+    next->captured = captured_by(self, next->setting, block);
+    self->gain = hbf_analog_gain(self->analog);
+    if (previous && self->min_gain > 0 && !self->predicts_gain)
+        self->gain = next->captured / captured_by(self, previous, block) - 1;
     return HBF_OK;
 }
 
-void steering_hand_over(steering *self)
+bool steering_hand_over(steering *self)
 {
-    beams *next = peek(&self->unused);
-    ring_pop(&self->unused);
-
-    /* Microseconds of the wall clock outlive a restart, and a double holds them exactly. */
-    next->epoch = wall_clock_us();
-    if (self->newest && next->epoch <= self->newest->epoch)
-        next->epoch = self->newest->epoch + 1;
-    next->made_ns = monotonic_ns();
-    self->newest = next;
-    put(&self->ready, next);
+    if (self->min_gain > 0 && self->gain < self->min_gain) {
+        atomic_fetch_add(&self->declined, 1);
+        return false;
+    }
+    self->steered = true;
+    make_ready(self);
+    return true;
 }
 
 beams *steering_take(steering *self)

@@ -24,19 +24,25 @@ typedef struct steering {
     unsigned pool_size;
     ring unused, ready; /* of beams pointers */
     const beams *newest;
+    bool steered; /* the newest is no longer the default spread */
+    double min_gain;
+    bool predicts_gain;
+    double gain; /* of the setting that was solved last, over the newest */
+    _Atomic uint64_t declined;
     timings durations;
 } steering;
 
 /* `self` starts zeroed. `kept` is the most settings that the block thread holds at once. The
  * default spread of beams is ready at once. */
-hbf_status steering_init(steering *self, const hbf_array *array, hbf_method method, unsigned kept);
+hbf_status steering_init(steering *self, const hbf_array *array, const daemon_config *config,
+                         unsigned kept);
 void steering_free(steering *self);
 
 /* For the steering thread. Solving needs room, and leaves the setting unseen until it is
- * handed over. */
+ * handed over. Handing over is false, and does nothing, if the setting would gain too little. */
 bool steering_has_room(steering *self);
 hbf_status steering_solve(steering *self, const hbf_block *block);
-void steering_hand_over(steering *self);
+bool steering_hand_over(steering *self);
 
 /* For the block thread. The oldest ready setting, or NULL. */
 beams *steering_take(steering *self);

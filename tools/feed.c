@@ -16,7 +16,7 @@ typedef struct arguments {
     estimator_plan plan;
     unsigned kind;
     uint64_t blocks;
-    bool loop;
+    bool loop, balance;
     channel_hints hints;
     hbf_channel_model model;
 } arguments;
@@ -34,6 +34,8 @@ static const option OPTIONS[] = {
      .most = 1e9, .fallback = "50"},
     {OPTION("noise", OPTION_REAL, plan.noise, "X", "noise to state, in place of the daemon's own"),
      .least = 1e-37, .most = 1e38},
+    {OPTION("balance", OPTION_FLAG, balance, NULL,
+            "weigh strong and weak users alike in covariances")},
     {OPTION("cell", OPTION_UNSIGNED, plan.cell, "N", "the daemon's cell"), .most = UINT16_MAX,
      .fallback = "0"},
     {OPTION("csi", OPTION_ENDPOINT, plan.csi_endpoint, "ENDPOINT", "where to publish; binds"),
@@ -56,7 +58,7 @@ static const option OPTIONS[] = {
     {0},
 };
 
-static const char *const FILE_ONLY[] = {"axes", "variable", NULL};
+static const char *const FILE_ONLY[] = {"axes", "variable", "balance", NULL};
 static const char *const SIMULATOR_ONLY[] = {"antennas", "users", "subbands", "paths", "max-delay",
                                              "doppler",  "drift", "seed",     NULL};
 
@@ -95,12 +97,15 @@ static int run(const command_line *line)
                            line->operand ? "the simulator, not for a file" : "a file");
     if (args->loop && args->blocks)
         return usage_error(line, "give --loop or --blocks, not both");
+    if (args->balance && args->plan.noise == 0)
+        return usage_error(line, "--balance needs --noise, to tell weak users from absent ones");
 
     catch_interrupts();
     estimator_plan plan = args->plan;
     plan.effective = args->kind == KIND_ECSI;
     channel_source *source =
-        line->operand ? channel_source_open(line->operand, &args->hints, plan.covariance_period)
+        line->operand ? channel_source_open(line->operand, &args->hints, plan.covariance_period,
+                                            args->balance ? plan.noise : 0)
                       : channel_source_simulate(&args->model);
     estimator *feeder = source ? estimator_open(&plan, source) : NULL;
     const bool ok =

@@ -117,7 +117,7 @@ void hbf_start_from_targets(hbf_search *search)
 {
     const hbf_array *array = search->array;
     const unsigned antennas = array->antennas;
-    const unsigned targets = search->target_count;
+    const unsigned targets = larger(search->target_count, 1);
     hbf_random random = hbf_random_start(0, 0);
     for (unsigned chain = 0; chain < array->chains; chain++) {
         zcomplex *beam = search->wanted + chain * antennas;

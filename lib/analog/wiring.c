@@ -23,9 +23,9 @@ bool hbf_wiring_improve(const hbf_array *array, const float *score, unsigned hei
                         uint8_t *wiring)
 {
     uint16_t members[HBF_MAX_ANTENNAS] = {0}; /* each chain's antennas, side by side */
-    unsigned start[HBF_MAX_CHAINS + 1];
+    unsigned start[HBF_MAX_CHAINS] = {0};
     unsigned filled[HBF_MAX_CHAINS] = {0};
-    for (unsigned chain = 0; chain <= array->chains; chain++)
+    for (unsigned chain = 0; chain < array->chains; chain++)
         start[chain] = hbf_subarray_start(array, chain);
     for (unsigned antenna = 0; antenna < array->antennas; antenna++)
         members[start[wiring[antenna]] + filled[wiring[antenna]]++] = (uint16_t)antenna;

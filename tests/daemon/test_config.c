@@ -37,6 +37,7 @@ static void version_1_is_read_and_its_printout_reads_back(void **state)
     char printed[sizeof self->output];
     assert_int_equal(check(self, SOURCE_DIR "/tests/daemon/version1.conf"), 0);
     assert_printed(self, "noise = 2.0;");
+    assert_printed(self, "user_noise = [0.0, 0.3];");
     assert_printed(self, "connection = \"dynamic\";");
     assert_printed(self, "csi = [\"tcp://127.0.0.1:6000\", \"@ipc:///run/hbf/csi\"];");
     memcpy(printed, self->output, sizeof printed);
@@ -61,6 +62,8 @@ static void a_mistake_names_file_line_key_and_allowed_values(void **state)
         {LEAST "analog = { source = \"instant\"; lead_blocks = 1; };", ":3: analog.lead_blocks: "},
         {LEAST "cell = ;", ":3: syntax error"},
         {ARRAY "precoder = { noise = 0; };", ":2: precoder.noise: bad value; expected a number"},
+        {ARRAY "precoder = { noise = 1; priorities = [1, 0]; };",
+         ":2: precoder.priorities: bad value; expected a list of up to 64 numbers from 1e-06"},
         {ARRAY, ": precoder.noise: missing"},
         {"array = { antennas = 2; chains = 3; }; precoder = { noise = 1; };",
          ":1: array.chains: more chains than antennas; expected an integer from 1 to 2"},

@@ -55,6 +55,32 @@ static void epochs_grow_with_each_covariance_and_across_a_restart(void **state)
     assert_in_range(next_setting(self, 0).header.epoch, rf.header.epoch + 1, UINT64_C(1) << 53U);
 }
 
+static void a_still_channel_gives_still_codes(void **state)
+{
+    rig *self = *state;
+    rig_start(self, "", "rounds = 30;");
+    const message spread = next_setting(self, 0), first = steer(self, ANGLE, &spread);
+    const message again = steer(self, ANGLE, &first), nudged = steer(self, ANGLE + 1e-4, &again);
+    assert_memory_equal(again.codes, first.codes, sizeof first.codes);
+    assert_memory_equal(nudged.codes, first.codes, sizeof first.codes);
+}
+
+static void a_small_gain_does_not_re_steer(void **state)
+{
+    rig *self = *state;
+    const char *const methods[] = {"method = \"refined\";", "method = \"subspace\";"};
+    for (size_t index = 0; index < COUNT_OF(methods); index++) {
+        rig_start(self, methods[index], "min_gain = 0.1;");
+        const message spread = next_setting(self, 0), first = steer(self, ANGLE, &spread);
+        send_message(self, make_covariance(ANGLE + 0.01));
+        rig_await(self, "settings_declined", 1);
+        const message moved = steer(self, -ANGLE, &first);
+        assert_between(beam_gain(&moved, 0, -ANGLE), 0.9, 1.0);
+        assert_int_equal(rig_count(self, "settings"), 2);
+        rig_stop(self);
+    }
+}
+
 static void ecsi_is_answered_for_its_own_epoch_while_that_is_kept(void **state)
 {
     rig *self = *state;
@@ -186,6 +212,8 @@ int main(void)
         rig_test(a_default_setting_serves_and_is_repeated),
         rig_test(the_beam_is_not_mirrored),
         rig_test(epochs_grow_with_each_covariance_and_across_a_restart),
+        rig_test(a_still_channel_gives_still_codes),
+        rig_test(a_small_gain_does_not_re_steer),
         rig_test(ecsi_is_answered_for_its_own_epoch_while_that_is_kept),
         rig_test(subscribers_that_join_during_traffic_get_the_setting_first),
         rig_test(instant_steers_on_each_block_before_its_weights),

@@ -36,6 +36,15 @@ def test_a_file_is_repeated_exactly_with_its_covariances(bench):
     assert np.allclose(messages[5].payload, mean.ravel(), atol=1e-4)
 
 
+def test_balancing_hides_a_strong_user_from_the_covariance(bench):
+    channel = np.zeros((1, 1, 2, 8), np.complex64)
+    channel[0, 0, 0, 0], channel[0, 0, 1, 1] = 100, 1
+    feed = bench.feed(saved(bench, channel), "--balance", "--noise", 1e-3)
+    powers = bench.decode(bench.subscribe(bench.csi).recv()).payload.reshape(8, 8).diagonal().real
+    bench.finish(feed)
+    assert np.isclose(powers[0], powers[1], rtol=0.01) and powers[1] > 1
+
+
 def test_ecsi_goes_through_the_setting_that_serves_its_block(bench):
     """The daemon's side is scripted, to fix the order: a pending setting, then an old one again."""
     channel = CHANNEL.copy()

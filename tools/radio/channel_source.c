@@ -12,20 +12,30 @@ struct channel_source {
     hbf_channel *simulator; /* either this, or the file */
     channel_file *file;
     hbf_tracker *tracker;
+    double balance_noise;
 };
 
+static bool start_tracking(channel_source *self, unsigned memory_blocks)
+{
+    if (!succeeded(
+            hbf_tracker_create(&self->tracker, self->shape.antennas, 1 - 1.0 / memory_blocks),
+            "create a tracker"))
+        return false;
+    hbf_tracker_set_balanced(self->tracker, self->balance_noise > 0);
+    return true;
+}
+
 channel_source *channel_source_open(const char *path, const channel_hints *hints,
-                                    unsigned memory_blocks)
+                                    unsigned memory_blocks, double balance_noise)
 {
     channel_source *self = allocate(1, sizeof *self);
     if (!self)
         return NULL;
     self->file = channel_file_open(path, hints);
+    self->balance_noise = balance_noise;
     if (self->file) {
         self->shape = channel_file_shape(self->file);
-        if (memory_blocks == 0 || succeeded(hbf_tracker_create(&self->tracker, self->shape.antennas,
-                                                               1 - 1.0 / memory_blocks),
-                                            "create a tracker"))
+        if (memory_blocks == 0 || start_tracking(self, memory_blocks))
             return self;
     }
     channel_source_close(self);
@@ -74,7 +84,8 @@ void channel_source_next(channel_source *self, hbf_complex *csi)
     if (self->tracker && has_signal(csi, block_entries(shape)))
         hbf_tracker_update(self->tracker,
                            &HBF_BLOCK(.input = HBF_INPUT_CSI, .subbands = shape->subbands,
-                                      .users = shape->users, .values = csi));
+                                      .users = shape->users, .values = csi,
+                                      .noise = self->balance_noise));
 }
 
 bool channel_source_covariance(const channel_source *self, hbf_complex *covariance)

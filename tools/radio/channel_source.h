@@ -9,9 +9,10 @@
 typedef struct channel_source channel_source;
 
 /* Both give NULL after an error has been printed. A file's covariance is an average that
- * remembers about `memory_blocks`; 0 keeps none. The model's struct_size is unread. */
+ * remembers about `memory_blocks`; 0 keeps none. With a `balance_noise` above 0 its users are
+ * balanced, as by hbf_tracker_set_balanced. The model's struct_size is unread. */
 channel_source *channel_source_open(const char *path, const channel_hints *hints,
-                                    unsigned memory_blocks);
+                                    unsigned memory_blocks, double balance_noise);
 channel_source *channel_source_simulate(const hbf_channel_model *model);
 void channel_source_close(channel_source *self);
 

@@ -32,6 +32,14 @@ enum { HBF_FORMAT_FLOAT32 = 0 };
 
 enum { HBF_FLAG_DROPOUT = 1U << 0U }; /* in BB: non-finite CSI entries were taken as zero */
 
+/* The types of extension record. Those from 65536 up are for private use. */
+enum {
+    HBF_RECORD_PRIORITY = 1,     /* f32 [user] */
+    HBF_RECORD_NOISE,            /* f32 [user] */
+    HBF_RECORD_ERROR_VARIANCE,   /* f32 [user] */
+    HBF_RECORD_ERROR_COVARIANCE, /* complex f32 [user][n][n], for the n entries in a row of CSI */
+};
+
 /* The fields of the 64-byte header, in host form. */
 typedef struct hbf_header {
     hbf_kind kind;

@@ -1,0 +1,66 @@
+#include "users.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Leaves `values` as they are if the frame has no such record. */
+static bool read_record(user_values *values, uint32_t type, const void *frame, size_t frame_size,
+                        unsigned users)
+{
+    uint32_t length;
+    const void *record = hbf_extension_find(frame, frame_size, type, &length);
+    if (!record)
+        return true;
+    if (length != users * sizeof(float))
+        return false;
+    memcpy(values->entries, record, length);
+    values->count = users;
+    for (unsigned user = 0; user < users; user++)
+        if (!isfinite(values->entries[user]) || values->entries[user] < 0)
+            return false;
+    return true;
+}
+
+static void configure(user_values *values, const user_values *configured, float otherwise,
+                      unsigned users)
+{
+    values->count = configured->count > 0 ? users : 0;
+    for (unsigned user = 0; user < values->count; user++)
+        values->entries[user] = user < configured->count ? configured->entries[user] : otherwise;
+}
+
+static bool favours_someone(const user_values *priority)
+{
+    for (unsigned user = 0; user < priority->count; user++)
+        if (priority->entries[user] > 0)
+            return true;
+    return priority->count == 0;
+}
+
+bool user_terms_read(user_terms *self, const void *frame, size_t frame_size,
+                     const hbf_header *header, const daemon_config *config)
+{
+    const unsigned users = header->users;
+    configure(&self->priority, &config->priorities, 1, users);
+    configure(&self->error_variance, &config->error_variance, 0, users);
+    /* A message that states its noise may be in other units than the configuration. */
+    configure(&self->noise, &config->user_noise, 0, header->noise > 0 ? 0 : users);
+
+    return read_record(&self->priority, HBF_RECORD_PRIORITY, frame, frame_size, users) &&
+           read_record(&self->noise, HBF_RECORD_NOISE, frame, frame_size, users) &&
+           read_record(&self->error_variance, HBF_RECORD_ERROR_VARIANCE, frame, frame_size,
+                       users) &&
+           favours_someone(&self->priority);
+}
+
+static const float *entries_or_null(const user_values *values)
+{
+    return values->count > 0 ? values->entries : NULL;
+}
+
+void user_terms_lend(const user_terms *self, hbf_block *block)
+{
+    block->priority = entries_or_null(&self->priority);
+    block->user_noise = entries_or_null(&self->noise);
+    block->error_variance = entries_or_null(&self->error_variance);
+}
