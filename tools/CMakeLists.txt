@@ -36,11 +36,16 @@ target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings)
 target_sources(hbf PRIVATE
   sim.c
   sim/contest.c
+  sim/figures.c
   sim/lists.c
   sim/monte_carlo.c
+  sim/plot.c
   sim/results.c
+  sim/scale.c
   sim/snr.c
+  sim/states.c
   sim/statistic.c
+  sim/table1.c
   sim/tables.c
   sim/trial_channel.c)
 target_link_libraries(hbf PRIVATE Threads::Threads)

@@ -12,6 +12,11 @@ typedef sim_arguments arguments;
 /* The first is the default. */
 static const experiment *const EXPERIMENTS[] = {
     &SNR_EXPERIMENT,
+    &FIGURE1_EXPERIMENT,
+    &FIGURE2_EXPERIMENT,
+    &TABLE1_EXPERIMENT,
+    &PAPER_EXPERIMENT,
+    &STATES_EXPERIMENT,
     NULL,
 };
 
@@ -33,6 +38,8 @@ static const option OPTIONS[] = {
     {OPTION("phase-states", OPTION_UNSIGNED, phase_states, "N",
             "states of a phase shifter; 0 for continuous"),
      .most = HBF_MAX_PHASE_STATES, .fallback = "64"},
+    {OPTION("states", OPTION_TEXT, states, "LIST", "the phase states that `states` sweeps"),
+     .fallback = "2,4,8,16,32,64,0"},
     {OPTION("rounds", OPTION_UNSIGNED, rounds, "R", "the effort of each method's search"),
      .most = HBF_MAX_ROUNDS},
     {OPTION("snr-db", OPTION_TEXT, snr_db, "LIST", "transmit power over noise, in dB"),
@@ -83,9 +90,16 @@ const command SIM_COMMAND = {
                    "and a plot, DIR/EXPERIMENT.svg.\n"
                    "\nExperiments:\n"
                    "  snr         sum rate against SNR (the default)\n"
+                   "  figure1     the paper's Figure 1: 32 antennas, 4 chains, 4 paths\n"
+                   "  figure2     its Figure 2: 128 antennas, 8 chains, 2 paths\n"
+                   "  table1      its table of computing times, in both set-ups\n"
+                   "  paper       all three\n"
+                   "  states      sum rate against the states of a phase shifter\n"
                    "\nMethods: refined, subspace, digital, omp, omp-angles, fc, phased-zf, hui.\n"
                    "A LIST has commas, and one of numbers may hold ranges, FIRST:STEP:LAST.\n",
-    .examples = "  hbf sim --antennas 64 --users 8 --method refined,hui --connection full,fixed\n",
+    .examples = "  hbf sim paper --out results\n"
+                "  hbf sim figure2 --antennas 64 --snr-db 0:2:20 --trials 100\n"
+                "  hbf sim --antennas 64 --users 8 --method refined,hui --connection full,fixed\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),
     .run = run,

@@ -98,6 +98,23 @@ bool contest_enter_flags(contest *self, const command_line *line)
     return true;
 }
 
+bool contest_sweep_snr(contest *self, const command_line *line)
+{
+    self->table.x = SNR_AXIS;
+    return read_numbers(line, "snr-db", self->args->snr_db, (number_rule){SNR_DB_LIMITS},
+                        &self->table.points);
+}
+
+bool contest_fix_snr(contest *self, const command_line *line)
+{
+    const char *text = option_given(line, "snr-db") ? self->args->snr_db : USUAL_SNR_DB;
+    number_list one;
+    if (!read_numbers(line, "snr-db", text, (number_rule){SNR_DB_LIMITS, .single = true}, &one))
+        return false;
+    self->snr_db = one.values[0];
+    return true;
+}
+
 typedef struct worker {
     const contest *study;
     trial_channel channel;
@@ -153,7 +170,7 @@ static bool run_trial(void *memory, unsigned trial, double *samples)
     return true;
 }
 
-int contest_run(contest *self)
+void contest_describe(contest *self)
 {
     const sim_arguments *args = self->args;
     char detail[LABEL_BYTES] = "continuous phases";
@@ -163,7 +180,15 @@ int contest_run(contest *self)
         snprintf(detail, sizeof detail, "phase states %u", args->phase_states);
     describe_set_up(self->table.caption, args, detail);
     self->table.y = SUM_RATE_AXIS;
+    if (self->contenders[0].plan.method == METHOD_DIGITAL && self->table.curve_count > 1 &&
+        !self->over_states)
+        self->table.share_title = "Share of the fully digital rate (%)";
+}
 
+int contest_run(contest *self)
+{
+    const sim_arguments *args = self->args;
+    contest_describe(self);
     const monte_carlo job = {.trials = args->trials,
                              .threads = args->threads,
                              .study = self,

@@ -35,6 +35,14 @@ void contest_enter(contest *self, const contender *entrant, const char *name);
  * error, as when a method has none. */
 bool contest_enter_flags(contest *self, const command_line *line);
 
+/* These read --snr-db: as the points, or as the one SNR. False after a usage error. */
+#define USUAL_SNR_DB "10"
+bool contest_sweep_snr(contest *self, const command_line *line);
+bool contest_fix_snr(contest *self, const command_line *line);
+
+/* Fills in the rest of the table. */
+void contest_describe(contest *self);
+
 /* Returns the exit status. */
 int contest_run(contest *self);
 

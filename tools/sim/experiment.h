@@ -30,6 +30,11 @@ typedef struct experiment {
 #define PRESET(line, flag, field, value) ((field) = option_given(line, flag) ? (field) : (value))
 
 extern const experiment SNR_EXPERIMENT;
+extern const experiment FIGURE1_EXPERIMENT;
+extern const experiment FIGURE2_EXPERIMENT;
+extern const experiment TABLE1_EXPERIMENT;
+extern const experiment PAPER_EXPERIMENT;
+extern const experiment STATES_EXPERIMENT;
 
 /* The sizes, phase states and rounds of the flags; `refined` with a full connection. */
 static inline precoder_plan plan_from_flags(const sim_arguments *args)

@@ -2,6 +2,7 @@
 #ifndef TOOLS_SIM_RESULTS_H
 #define TOOLS_SIM_RESULTS_H
 
+#include "files/output_file.h"
 #include "sim/lists.h"
 #include "sim/monte_carlo.h"
 
@@ -51,6 +52,8 @@ typedef struct results {
     char caption[CAPTION_BYTES]; /* the set-up, in a line under the title */
     axis x, y;
     number_list points;
+    /* If set, the title of a second row of panels: each curve in percent of the first. */
+    const char *share_title;
 
     /* Panels stand side by side and share their axes. Leave these NULL for a single one. */
     const char *panel_column; /* in the CSV, as "connection" */
@@ -66,5 +69,10 @@ PRINTF_LIKE(3) curve *results_add(results *self, curve_colour colour, const char
 /* Runs a job whose trials write samples[curve][point], prints the table, and writes NAME.csv and
  * NAME.svg into a folder, both or neither. Returns the exit status. */
 int results_produce(const results *self, const monte_carlo *job, const char *folder);
+
+/* Its steps, for results of another shape. Open the files before the work, so that a wrong folder
+ * wastes none. Publishing says where they are. */
+bool open_result_file(output_file *file, const char *folder, const char *name, const char *ending);
+bool publish_result_files(output_file *first, output_file *second);
 
 #endif

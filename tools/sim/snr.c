@@ -3,11 +3,8 @@
 
 static int run(const command_line *line, sim_arguments *args)
 {
-    contest study = {.args = args,
-                     .table = {.name = "snr", .title = "Sum rate against SNR", .x = SNR_AXIS}};
-    if (!read_numbers(line, "snr-db", args->snr_db, (number_rule){SNR_DB_LIMITS},
-                      &study.table.points) ||
-        !contest_enter_flags(&study, line))
+    contest study = {.args = args, .table = {.name = "snr", .title = "Sum rate against SNR"}};
+    if (!contest_sweep_snr(&study, line) || !contest_enter_flags(&study, line))
         return EXIT_USAGE;
     return contest_run(&study);
 }
