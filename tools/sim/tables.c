@@ -14,7 +14,7 @@ static const char *panel_of(const results *table, const curve *row)
 const char *row_name(const results *table, const curve *row, char name[ROW_NAME_BYTES])
 {
     const char *panel = panel_of(table, row);
-    snprintf(name, ROW_NAME_BYTES, "%s%s%s", panel, *panel ? ": " : "", row->label);
+    snprintf(name, ROW_NAME_BYTES, "%s%s%.*s", panel, *panel ? ": " : "", LABEL_BYTES, row->label);
     return name;
 }
 
