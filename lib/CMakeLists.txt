@@ -14,6 +14,13 @@ add_library(libhbf STATIC
   analog/subspace.c
   analog/tracker.c
   analog/wiring.c
+  baselines/baseline.c
+  baselines/fc.c
+  baselines/hui.c
+  baselines/hui_cost.c
+  baselines/omp.c
+  baselines/problem.c
+  baselines/zero_forcing.c
   channel/channel.c
   core/arena.c
   core/array.c

@@ -12,6 +12,7 @@ add_library(hbf_tools STATIC
   common/waiting.c
   demo/display.c
   demo/private_daemon.c
+  files/angle_file.c
   files/channel_file.c
   files/file_bytes.c
   files/npy.c

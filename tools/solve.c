@@ -3,6 +3,7 @@
 #include "common/progress.h"
 #include "common/shared_options.h"
 #include "common/waiting.h"
+#include "files/angle_file.h"
 #include "files/channel_file.h"
 #include "files/npy.h"
 #include "files/output_file.h"
@@ -18,16 +19,18 @@ static const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};
 typedef struct arguments {
     unsigned chains, method, connection, analog, phase_states, rounds;
     double noise;
-    const char *out;
+    const char *out, *angles;
     channel_hints hints;
 } arguments;
 
 static const option OPTIONS[] = {
-    {CHAINS_OPTION(chains), .required = true},
+    {OPTION("chains", OPTION_UNSIGNED, chains, "M", "RF chains; every method but digital needs it"),
+     .least = 1, .most = HBF_MAX_CHAINS},
     {OPTION("noise", OPTION_REAL, noise, "X", "noise power over transmit power, in units of |c|^2"),
      .least = 1e-60, .most = 1e60, .required = true},
     {OPTION("out", OPTION_TEXT, out, "DIR", "the folder for the results"), .required = true},
-    {METHOD_OPTION(method)},
+    {OPTION("method", OPTION_CHOICE, method, "NAME", "the algorithm"), .choices = PRECODER_NAMES,
+     .fallback = "refined"},
     {CONNECTION_OPTION(connection)},
     {OPTION("analog", OPTION_CHOICE, analog, "NAME", "steer on each block, or once for the file"),
      .choices = ANALOG_NAMES, .fallback = "instant"},
@@ -36,6 +39,7 @@ static const option OPTIONS[] = {
      .most = HBF_MAX_PHASE_STATES, .fallback = "64"},
     {OPTION("rounds", OPTION_UNSIGNED, rounds, "R", "the effort of the analog search"),
      .most = HBF_MAX_ROUNDS, .fallback = "10"},
+    {OPTION("angles", OPTION_TEXT, angles, "FILE", "for omp-angles: radians [block, user, path]")},
     {AXES_OPTION(hints.axes)},
     {VARIABLE_OPTION(hints.variable)},
     {0},
@@ -45,6 +49,7 @@ typedef struct solver {
     const arguments *args;
     channel_file *file;
     channel_shape shape;
+    angle_file angles;
     precoder *precoder;
     hbf_complex *csi, *no_weights;
     output_file analog_out, weights_out;
@@ -64,9 +69,11 @@ static bool set_up(solver *self, const command_line *line)
     if (!self->file)
         return false;
     self->shape = channel_file_shape(self->file);
-    if (args->chains > self->shape.antennas)
+    if (args->method != METHOD_DIGITAL && args->chains > self->shape.antennas)
         return FAIL("--chains %u is more than the %u antennas in %s", args->chains,
                     self->shape.antennas, line->operand);
+    if (args->angles && !angle_file_open(&self->angles, args->angles, &self->shape))
+        return false;
 
     const precoder_plan plan = {.method = args->method,
                                 .antennas = self->shape.antennas,
@@ -91,6 +98,7 @@ static void tear_down(solver *self)
     free(self->csi);
     free(self->no_weights);
     precoder_destroy(self->precoder);
+    angle_file_close(&self->angles);
     channel_file_close(self->file);
 }
 
@@ -175,6 +183,11 @@ static bool solve_block(solver *self, size_t index)
             self->first_silent = index;
         return write_block(self, self->no_weights);
     }
+    if (self->args->angles &&
+        !(angle_file_read(&self->angles, index) &&
+          succeeded(precoder_set_angles(self->precoder, self->angles.radians, self->angles.count),
+                    "set the angles")))
+        return false;
     double rate = 0;
     hbf_status status = self->args->analog == ANALOG_INSTANT
                             ? precoder_execute(self->precoder, &block)
@@ -216,21 +229,39 @@ static void print_summary(const solver *self)
 
     printf("channel        blocks %zu, subbands %u, users %u, antennas %u\n", shape->blocks,
            shape->subbands, shape->users, shape->antennas);
-    printf("precoder       %s, chains %u, %s connection, %s analog stage\n",
-           METHOD_NAMES[args->method], args->chains, CONNECTION_NAMES[args->connection],
-           ANALOG_NAMES[args->analog]);
-    printf("kernel         %s\n", precoder_kernel(self->precoder));
+    printf("precoder       %s, chains %u", PRECODER_NAMES[args->method],
+           precoder_chains(self->precoder));
+    if (args->method != METHOD_DIGITAL)
+        printf(", %s connection, %s analog stage", CONNECTION_NAMES[args->connection],
+               ANALOG_NAMES[args->analog]);
+    putchar('\n');
+    if (precoder_kernel(self->precoder))
+        printf("kernel         %s\n", precoder_kernel(self->precoder));
     printf("mean sum rate  %.3f bit/s/Hz\n", self->rate_total / (double)shape->blocks);
     fputs("wrote          analog.npy and weights.npy in ", stdout);
     print_escaped(stdout, args->out);
     putchar('\n');
 }
 
+static const char *conflict_in(const arguments *args)
+{
+    if (args->chains == 0 && args->method != METHOD_DIGITAL)
+        return "--chains is required";
+    if (args->phase_states == 1)
+        return "--phase-states takes 2 or more, or 0 for continuous phases";
+    if (args->analog == ANALOG_COVARIANCE && !method_has_stages(args->method))
+        return "--analog covariance is for refined and subspace; a baseline steers on each block";
+    if ((args->method == METHOD_OMP_ANGLES) != (args->angles != NULL))
+        return "--method omp-angles and --angles go together";
+    return NULL;
+}
+
 static int run(const command_line *line)
 {
     solver self = {.args = line->values};
-    if (self.args->phase_states == 1)
-        return usage_error(line, "--phase-states takes 2 or more, or 0 for continuous phases");
+    const char *conflict = conflict_in(self.args);
+    if (conflict)
+        return usage_error(line, "%s", conflict);
 
     catch_interrupts();
     const bool ok = set_up(&self, line) && open_outputs(&self) &&
@@ -255,7 +286,8 @@ const command SOLVE_COMMAND = {
                    "DIR/weights.npy [block, subband, user, chain].\n",
     .examples = "  hbf solve channel.npy --chains 4 --noise 0.1 --out result\n"
                 "  hbf solve h.npy --axes antenna,user,block --chains 8 --noise 1e-3 \\\n"
-                "      --analog covariance --connection dynamic --out result\n",
+                "      --analog covariance --connection dynamic --out result\n"
+                "  hbf solve channel.npy --method digital --noise 0.1 --out bound\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),
     .run = run,

@@ -1,3 +1,4 @@
+#include <hbf/baseline.h>
 #include <hbf/rate.h>
 
 #include <lapacke.h>
@@ -6,10 +7,15 @@
 #include "core/block.h"
 #include "digital/wmmse.h"
 
+static bool read_csi(const hbf_block *block, unsigned antennas, hbf_block *in)
+{
+    return antennas > 0 && antennas <= HBF_MAX_ANTENNAS && hbf_block_read(block, in) == HBF_OK &&
+           in->input == HBF_INPUT_CSI;
+}
+
 static hbf_status start(const hbf_block *block, unsigned antennas, hbf_block *in, double *rates)
 {
-    if (!rates || antennas == 0 || antennas > HBF_MAX_ANTENNAS ||
-        hbf_block_read(block, in) != HBF_OK || in->input != HBF_INPUT_CSI)
+    if (!rates || !read_csi(block, antennas, in))
         return HBF_ERROR_ARGUMENT;
     in->error_variance = NULL;
     for (unsigned user = 0; user < in->users; user++)
@@ -55,31 +61,82 @@ hbf_status hbf_rate_hybrid(const hbf_block *block, unsigned antennas, unsigned c
 }
 
 /* The best precoder lies in the span of H = Q R, so the small triangle R stands in for H. */
-static unsigned reduce(zcomplex *channel, unsigned antennas, unsigned users, zcomplex *triangle)
+typedef struct fully_digital {
+    unsigned antennas;
+    hbf_wmmse wmmse;
+    zcomplex *factors, *reflectors; /* Q and R, as LAPACK packs them */
+    zcomplex *rival, *precoder, *work;
+} fully_digital;
+
+static unsigned reduce(fully_digital *self, unsigned users)
 {
-    zcomplex reflectors[HBF_MAX_USERS];
-    zcomplex work[2 * HBF_MAX_USERS];
-    LAPACKE_zgeqr2_work(LAPACK_COL_MAJOR, (int)antennas, (int)users, channel, (int)antennas,
-                        reflectors, work);
+    const unsigned antennas = self->antennas;
+    LAPACKE_zgeqr2_work(LAPACK_COL_MAJOR, (int)antennas, (int)users, self->factors, (int)antennas,
+                        self->reflectors, self->work);
     const unsigned rows = smaller(antennas, users);
     for (unsigned user = 0; user < users; user++)
         for (unsigned row = 0; row < rows; row++)
-            triangle[row + user * rows] = row <= user ? channel[row + user * antennas] : 0;
+            self->wmmse.channel[row + user * rows] =
+                row <= user ? self->factors[row + user * antennas] : 0;
     return rows;
 }
 
 /* A weak bound flatters every hybrid, and neither run always ends higher than the other. */
-static void solve_to_convergence(hbf_wmmse *wmmse)
+static void solve_to_convergence(fully_digital *self)
 {
+    hbf_wmmse *wmmse = &self->wmmse;
+    const size_t bytes = sizeof(zcomplex) * wmmse->inputs * wmmse->users;
     hbf_rules rules = {.tolerance = 1e-7, .max_rounds = 1000, .selects = true};
     hbf_wmmse_solve(wmmse, rules);
     const double selected_rate = hbf_wmmse_measure(wmmse);
-    double selected_sinr[HBF_MAX_USERS];
-    memcpy(selected_sinr, wmmse->sinr, sizeof selected_sinr);
+    memcpy(self->rival, wmmse->precoder, bytes);
     rules.selects = false;
     hbf_wmmse_solve(wmmse, rules);
-    if (hbf_wmmse_measure(wmmse) < selected_rate)
-        memcpy(wmmse->sinr, selected_sinr, sizeof selected_sinr);
+    if (hbf_wmmse_measure(wmmse) < selected_rate) {
+        memcpy(wmmse->precoder, self->rival, bytes);
+        hbf_wmmse_measure(wmmse);
+    }
+}
+
+/* Writes Q times the small precoder as weights[user][antenna]. */
+static void expand(fully_digital *self, hbf_complex *weights)
+{
+    const unsigned antennas = self->antennas;
+    const unsigned users = self->wmmse.users;
+    const unsigned rows = self->wmmse.inputs;
+    LAPACKE_zungqr_work(LAPACK_COL_MAJOR, (int)antennas, (int)rows, (int)rows, self->factors,
+                        (int)antennas, self->reflectors, self->work, (int)users);
+    multiply(antennas, users, rows, PLAIN, self->factors, PLAIN, self->wmmse.precoder,
+             self->precoder);
+    for (unsigned at = 0; at < antennas * users; at++)
+        weights[at] = (hbf_complex)self->precoder[at];
+}
+
+/* Adds to `rates` and writes `weights`, where they are not NULL. */
+static hbf_status solve_fully_digital(const hbf_block *in, unsigned antennas, double *rates,
+                                      hbf_complex *weights)
+{
+    hbf_arena arena = {0};
+    fully_digital self = {.antennas = antennas};
+    hbf_wmmse_init(&self.wmmse, &arena, in->users, in->users);
+    self.factors = hbf_arena_matrix(&arena, antennas, in->users);
+    self.reflectors = hbf_arena_matrix(&arena, in->users, 1);
+    self.rival = hbf_arena_matrix(&arena, in->users, in->users);
+    self.precoder = hbf_arena_matrix(&arena, antennas, in->users);
+    self.work = hbf_arena_matrix(&arena, in->users, 1);
+
+    const size_t count = (size_t)in->users * antennas;
+    for (unsigned subband = 0; subband < in->subbands && !arena.failed; subband++) {
+        hbf_channel_from_csi(in->values + subband * count, count, self.factors);
+        hbf_wmmse_prepare(&self.wmmse, reduce(&self, in->users), in);
+        solve_to_convergence(&self);
+        if (rates)
+            add_rates(&self.wmmse, in->subbands, rates);
+        if (weights)
+            expand(&self, weights + subband * count);
+    }
+    hbf_arena_free(arena);
+    return arena.failed ? HBF_ERROR_MEMORY : HBF_OK;
 }
 
 hbf_status hbf_rate_fully_digital(const hbf_block *block, unsigned antennas, double *rates)
@@ -87,18 +144,14 @@ hbf_status hbf_rate_fully_digital(const hbf_block *block, unsigned antennas, dou
     hbf_block in;
     if (start(block, antennas, &in, rates) != HBF_OK)
         return HBF_ERROR_ARGUMENT;
-    hbf_arena arena = {0};
-    hbf_wmmse wmmse;
-    hbf_wmmse_init(&wmmse, &arena, in.users, in.users);
-    zcomplex *channel = hbf_arena_matrix(&arena, antennas, in.users);
+    return solve_fully_digital(&in, antennas, rates, NULL);
+}
 
-    const size_t count = (size_t)in.users * antennas;
-    for (unsigned subband = 0; subband < in.subbands && !arena.failed; subband++) {
-        hbf_channel_from_csi(in.values + subband * count, count, channel);
-        hbf_wmmse_prepare(&wmmse, reduce(channel, antennas, in.users, wmmse.channel), &in);
-        solve_to_convergence(&wmmse);
-        add_rates(&wmmse, in.subbands, rates);
-    }
-    hbf_arena_free(arena);
-    return arena.failed ? HBF_ERROR_MEMORY : HBF_OK;
+hbf_status hbf_baseline_fully_digital(const hbf_block *block, unsigned antennas,
+                                      hbf_complex *weights)
+{
+    hbf_block in;
+    if (!weights || !read_csi(block, antennas, &in))
+        return HBF_ERROR_ARGUMENT;
+    return solve_fully_digital(&in, antennas, NULL, weights);
 }

@@ -4,6 +4,7 @@
 
 #include <hbf/hbf.h>
 #include <stdlib.h>
+#include <string.h>
 
 const char *const PRECODER_NAMES[] = {[METHOD_REFINED] = "refined",
                                       [METHOD_SUBSPACE] = "subspace",
@@ -15,25 +16,53 @@ const char *const PRECODER_NAMES[] = {[METHOD_REFINED] = "refined",
                                       [METHOD_HUI] = "hui",
                                       NULL};
 
+static const hbf_baseline_method BASELINES[] = {[METHOD_OMP] = HBF_BASELINE_OMP,
+                                                [METHOD_OMP_ANGLES] = HBF_BASELINE_OMP,
+                                                [METHOD_FC] = HBF_BASELINE_FC,
+                                                [METHOD_PHASED_ZF] = HBF_BASELINE_PHASED_ZF,
+                                                [METHOD_HUI] = HBF_BASELINE_HUI};
+
 struct precoder {
     precoder_plan plan;
-    hbf_array *array;
     hbf_complex *weights;
+
+    /* For all but METHOD_DIGITAL. */
+    hbf_array *array;
+    hbf_setting *spread; /* the beams before any channel is known */
 
     /* For a method with stages. */
     hbf_analog *analog;
     hbf_digital *digital;
-    hbf_setting *spread, *steered[2];
-    const hbf_setting *setting; /* one of those three */
+    hbf_setting *steered[2];
+    const hbf_setting *setting; /* one of those, or `spread` */
+
+    /* For the others. */
+    hbf_baseline *baseline;
+    hbf_complex *matrix;
 };
+
+static hbf_status create_array(hbf_array **array, const precoder_plan *plan)
+{
+    return hbf_array_create(array, plan->antennas, plan->chains, plan->connection,
+                            plan->phase_states);
+}
 
 const char *precoder_objection(const precoder_plan *plan)
 {
-    if (!method_has_stages(plan->method))
-        return "the baselines are not built yet";
+    if (plan->method == METHOD_DIGITAL)
+        return NULL;
     if (plan->chains > plan->antennas)
         return "there are more chains than antennas";
-    return NULL;
+    if (method_has_stages(plan->method))
+        return NULL;
+    hbf_array *array = NULL;
+    const hbf_status status = create_array(&array, plan);
+    const char *objection =
+        status == HBF_OK
+            ? hbf_baseline_objection(array, BASELINES[plan->method], plan->users, plan->subbands)
+            : hbf_status_text(status);
+    hbf_array_destroy(array);
+    return objection;
 }
 
 static bool create_stages(precoder *self)
@@ -44,7 +73,6 @@ static bool create_stages(precoder *self)
         !succeeded(hbf_digital_create(&self->digital, self->array, plan->method, plan->users),
                    "create the digital stage") ||
         !succeeded(hbf_digital_set_draws(self->digital, plan->draws), "set the draws") ||
-        !succeeded(hbf_setting_create(&self->spread, self->array), "create a setting") ||
         !succeeded(hbf_setting_create(&self->steered[0], self->array), "create a setting") ||
         !succeeded(hbf_setting_create(&self->steered[1], self->array), "create a setting"))
         return false;
@@ -53,24 +81,54 @@ static bool create_stages(precoder *self)
     return true;
 }
 
+static bool create_baseline(precoder *self)
+{
+    const precoder_plan *plan = &self->plan;
+    const size_t shifters = (size_t)plan->antennas * plan->chains;
+    self->matrix = allocate(shifters, sizeof *self->matrix);
+    if (!self->matrix ||
+        !succeeded(hbf_baseline_create(&self->baseline, self->array, BASELINES[plan->method],
+                                       plan->users, plan->subbands),
+                   "create the baseline"))
+        return false;
+    hbf_baseline_set_rounds(self->baseline, plan->rounds);
+    memcpy(self->matrix, hbf_setting_matrix(self->spread), shifters * sizeof *self->matrix);
+    return true;
+}
+
+static bool create_hybrid(precoder *self)
+{
+    return succeeded(create_array(&self->array, &self->plan), "describe the array") &&
+           succeeded(hbf_setting_create(&self->spread, self->array), "create a setting") &&
+           (method_has_stages(self->plan.method) ? create_stages(self) : create_baseline(self));
+}
+
+static bool create_identity(precoder *self)
+{
+    const size_t antennas = self->plan.antennas;
+    self->matrix = allocate(antennas * antennas, sizeof *self->matrix);
+    for (size_t antenna = 0; self->matrix && antenna < antennas; antenna++)
+        self->matrix[antenna * antennas + antenna] = 1;
+    return self->matrix != NULL;
+}
+
 precoder *precoder_create(const precoder_plan *plan)
 {
     const char *objection = precoder_objection(plan);
     if (objection) {
-        print_error("%s", objection);
+        print_error("cannot run %s: %s", PRECODER_NAMES[plan->method], objection);
         return NULL;
     }
     precoder *self = allocate(1, sizeof *self);
     if (!self)
         return NULL;
     self->plan = *plan;
+    const bool fully_digital = plan->method == METHOD_DIGITAL;
+    if (fully_digital)
+        self->plan.chains = plan->antennas;
     self->weights =
-        allocate((size_t)plan->subbands * plan->users * plan->chains, sizeof *self->weights);
-    if (self->weights &&
-        succeeded(hbf_array_create(&self->array, plan->antennas, plan->chains, plan->connection,
-                                   plan->phase_states),
-                  "describe the array") &&
-        create_stages(self))
+        allocate((size_t)plan->subbands * plan->users * self->plan.chains, sizeof *self->weights);
+    if (self->weights && (fully_digital ? create_identity(self) : create_hybrid(self)))
         return self;
     precoder_destroy(self);
     return NULL;
@@ -85,7 +143,9 @@ void precoder_destroy(precoder *self)
     hbf_setting_destroy(self->steered[1]);
     hbf_digital_destroy(self->digital);
     hbf_analog_destroy(self->analog);
+    hbf_baseline_destroy(self->baseline);
     hbf_array_destroy(self->array);
+    free(self->matrix);
     free(self->weights);
     free(self);
 }
@@ -97,8 +157,9 @@ void precoder_forget(precoder *self)
 
 hbf_status precoder_set_angles(precoder *self, const double *angles, unsigned count)
 {
-    (void)self, (void)angles, (void)count;
-    return HBF_OK;
+    if (self->plan.method != METHOD_OMP_ANGLES)
+        return HBF_OK;
+    return hbf_baseline_set_angles(self->baseline, angles, count);
 }
 
 hbf_status precoder_steer(precoder *self, const hbf_block *block)
@@ -125,6 +186,12 @@ hbf_status precoder_serve(precoder *self, const hbf_block *block)
 
 hbf_status precoder_execute(precoder *self, const hbf_block *block)
 {
+    if (!fits_plan(self, block))
+        return HBF_ERROR_ARGUMENT;
+    if (self->plan.method == METHOD_DIGITAL)
+        return hbf_baseline_fully_digital(block, self->plan.antennas, self->weights);
+    if (self->baseline)
+        return hbf_baseline_execute(self->baseline, block, self->matrix, self->weights);
     const hbf_status status = precoder_steer(self, block);
     return status == HBF_OK ? precoder_serve(self, block) : status;
 }
@@ -136,7 +203,7 @@ unsigned precoder_chains(const precoder *self)
 
 const hbf_complex *precoder_analog(const precoder *self)
 {
-    return hbf_setting_matrix(self->setting);
+    return self->matrix ? self->matrix : hbf_setting_matrix(self->setting);
 }
 
 const hbf_complex *precoder_weights(const precoder *self)
@@ -146,10 +213,15 @@ const hbf_complex *precoder_weights(const precoder *self)
 
 hbf_status precoder_sum_rate(const precoder *self, const hbf_block *block, double *rate)
 {
+    double rates[HBF_MAX_USERS] = {0};
+    const hbf_status status = self->digital
+                                  ? HBF_OK
+                                  : hbf_rate_hybrid(block, self->plan.antennas, self->plan.chains,
+                                                    self->matrix, self->weights, rates);
     *rate = 0;
-    for (unsigned user = 0; user < block->users; user++)
-        *rate += hbf_digital_rates(self->digital)[user];
-    return HBF_OK;
+    for (unsigned user = 0; user < self->plan.users; user++)
+        *rate += self->digital ? hbf_digital_rates(self->digital)[user] : rates[user];
+    return status;
 }
 
 const char *precoder_kernel(const precoder *self)

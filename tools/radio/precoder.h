@@ -9,7 +9,7 @@ typedef enum precoder_method {
     METHOD_SUBSPACE = HBF_METHOD_SUBSPACE,
     METHOD_DIGITAL,    /* a chain behind every antenna: F is the identity */
     METHOD_OMP,        /* on a grid of angles */
-    METHOD_OMP_ANGLES, /* on the paths' true angles, which only the simulator knows */
+    METHOD_OMP_ANGLES, /* on the paths' true angles */
     METHOD_FC,
     METHOD_PHASED_ZF,
     METHOD_HUI,

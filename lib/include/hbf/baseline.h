@@ -29,20 +29,24 @@ HBF_API hbf_status hbf_baseline_create(hbf_baseline **baseline, const hbf_array 
                                        unsigned subbands);
 HBF_API void hbf_baseline_destroy(hbf_baseline *baseline);
 
-/* The outer rounds of FC and Hui; 10 at first. */
+/* The most outer rounds of FC and Hui; HBF_DEFAULT_ROUNDS at first. */
 HBF_API void hbf_baseline_set_rounds(hbf_baseline *baseline, unsigned rounds);
 
 /* Makes OMP's dictionary the steering vectors of hbf_channel at angles[count], in radians from
  * broadside. It may allocate. */
+enum { HBF_MAX_ANGLES = 65536 };
 HBF_API hbf_status hbf_baseline_set_angles(hbf_baseline *baseline, const double *angles,
                                            unsigned count);
 
 /* Writes analog[antenna][chain], on the array's phase states, and weights[subband][user][chain] at
- * unit power for that matrix. The result depends on the block alone. */
+ * unit power for that matrix, without allocating. The result depends on the block alone. Non-finite
+ * CSI counts as zero, and a subband whose channel is zero gets zero weights. After an error nothing
+ * has been written. */
 HBF_API hbf_status hbf_baseline_execute(hbf_baseline *baseline, const hbf_block *block,
                                         hbf_complex *analog, hbf_complex *weights);
 
-/* Writes the weights[subband][user][antenna] that reach hbf_rate_fully_digital. It allocates. */
+/* Writes the weights[subband][user][antenna] that reach hbf_rate_fully_digital. Like the other
+ * baselines it adds a block's error variance to the noise. It allocates. */
 HBF_API hbf_status hbf_baseline_fully_digital(const hbf_block *block, unsigned antennas,
                                               hbf_complex *weights);
 

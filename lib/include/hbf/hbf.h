@@ -4,6 +4,7 @@
 
 #include <hbf/analog.h>
 #include <hbf/array.h>
+#include <hbf/baseline.h>
 #include <hbf/channel.h>
 #include <hbf/common.h>
 #include <hbf/digital.h>
