@@ -22,7 +22,8 @@ static const experiment *const EXPERIMENTS[] = {
 
 static const option OPTIONS[] = {
     {ANTENNAS_OPTION(model.antennas)},
-    {CHAINS_OPTION(chains)},
+    {OPTION("chains", OPTION_UNSIGNED, chains, "M", "RF chains (default one for each user)"),
+     .least = 1, .most = HBF_MAX_CHAINS},
     {USERS_OPTION(model.users)},
     {OPTION("paths", OPTION_UNSIGNED, model.paths, "L", "paths to each user"), .least = 1,
      .most = 1024, .fallback = "4"},
@@ -96,7 +97,8 @@ const command SIM_COMMAND = {
                    "  paper       all three\n"
                    "  states      sum rate against the states of a phase shifter\n"
                    "\nMethods: refined, subspace, digital, omp, omp-angles, fc, phased-zf, hui.\n"
-                   "A LIST has commas, and one of numbers may hold ranges, FIRST:STEP:LAST.\n",
+                   "A LIST has commas, and one of numbers may hold ranges, FIRST:STEP:LAST.\n"
+                   "The defaults are those of snr; the manual gives each experiment's own.\n",
     .examples = "  hbf sim paper --out results\n"
                 "  hbf sim figure2 --antennas 64 --snr-db 0:2:20 --trials 100\n"
                 "  hbf sim --antennas 64 --users 8 --method refined,hui --connection full,fixed\n",

@@ -40,7 +40,6 @@ static unsigned find_panel(results *table, unsigned connection)
     while (table->panels[panel] && table->panels[panel] != CONNECTION_NAMES[connection])
         panel++;
     table->panels[panel] = CONNECTION_NAMES[connection];
-    table->panel_column = "connection";
     return panel;
 }
 
@@ -180,6 +179,7 @@ void contest_describe(contest *self)
         snprintf(detail, sizeof detail, "phase states %u", args->phase_states);
     describe_set_up(self->table.caption, args, detail);
     self->table.y = SUM_RATE_AXIS;
+    self->table.panel_column = "connection";
     if (self->contenders[0].plan.method == METHOD_DIGITAL && self->table.curve_count > 1 &&
         !self->over_states)
         self->table.share_title = "Share of the fully digital rate (%)";

@@ -10,8 +10,8 @@ static const struct {
     unsigned antennas, paths, trials;
     bool chain_for_each_path; /* and not for each user */
 } FIGURES[FIGURE_COUNT] = {
-    {"figure1", "Figure 1 of Oh and Choi: a chain for each user", 32, 4, 1000, false},
-    {"figure2", "Figure 2 of Oh and Choi: a chain for each path", 128, 2, 200, true},
+    {"figure1", "Sum rate against SNR, after Figure 1 of Oh and Choi", 32, 4, 1000, false},
+    {"figure2", "Sum rate against SNR, after Figure 2 of Oh and Choi", 128, 2, 500, true},
 };
 
 /* A baseline is left out, with a warning, if the sizes do not suit it. */

@@ -11,7 +11,7 @@ enum {
     LEFT = 64,
     RIGHT = 20,
     TOP = 64,
-    PANEL_GAP = 24,
+    PANEL_GAP = 36,
     PANEL_TITLE = 20,
     ROW_GAP = 20,
     AXIS_TITLE = 42,
@@ -19,22 +19,23 @@ enum {
     LEGEND_SAMPLE = 36,
     CHARACTER = 7,
     MARKER_RADIUS = 4,
-    END_ROOM = 10, /* between a frame and the first or last point */
+    END_ROOM = 10, /* between a frame and the outermost points */
     TICK_ROOM = 34,
 };
 
 enum { MOST_MARKED_POINTS = 32 };
 
-/* Okabe and Ito's colours, which colour-blind readers tell apart; the yellow is darkened. */
+/* Okabe and Ito's colours, which colour-blind readers tell apart; the yellow is darkened. The
+ * diamond is large enough to show around a circle, since Hui often coincides with `refined`. */
 static const struct {
     const char *colour, *marker;
 } STYLES[COLOUR_COUNT] = {
     [COLOUR_RED] = {"#d55e00", "M-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"},
     [COLOUR_BLUE] = {"#0072b2", "M-3-3h6v6h-6z"},
-    [COLOUR_BLACK] = {"#000", "M0-3v6"},
+    [COLOUR_BLACK] = {"#000", "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0"},
     [COLOUR_ORANGE] = {"#e69f00", "M0 4 4-3h-8z"},
     [COLOUR_YELLOW] = {"#8a8000", "M0-4 4 3h-8z"},
-    [COLOUR_GREEN] = {"#009e73", "M0-4 4 0 0 4-4 0z"},
+    [COLOUR_GREEN] = {"#009e73", "M0-6 6 0 0 6-6 0z"},
     [COLOUR_SKY] = {"#56b4e9", "M-3-3 3 3M-3 3 3-3"},
     [COLOUR_PURPLE] = {"#cc79a7", "M0-4v8M-4 0h8M-3-3 3 3M-3 3 3-3"},
 };
@@ -55,7 +56,7 @@ typedef struct plot {
 /* A row of panels. */
 typedef struct row {
     double top, height;
-    bool shares; /* it shows percentages of the first curve */
+    bool shares; /* it shows percentages of the first curve, and each panel has its own scale */
     bool is_last;
     scale y;
 } row;
@@ -110,10 +111,17 @@ static double shown_margin(const plot *self, const row *band, unsigned index, un
     return band->shares || value->count < 2 ? 0 : statistic_margin(value);
 }
 
-static scale fit_row(const plot *self, const row *band)
+static bool is_in_panel(const curve *style, unsigned panel)
+{
+    return style->in_every_panel || style->panel == panel;
+}
+
+static scale fit_panel(const plot *self, const row *band, unsigned panel)
 {
     double least = INFINITY, most = -INFINITY, least_mean = INFINITY;
     for (unsigned index = 0; index < self->table->curve_count; index++) {
+        if (band->shares && !is_in_panel(&self->table->curves[index], panel))
+            continue;
         for (unsigned point = 0; point < self->table->points.count; point++) {
             const double value = shown_value(self, band, index, point);
             if (!isfinite(value))
@@ -123,9 +131,11 @@ static scale fit_row(const plot *self, const row *band)
             most = fmax(most, value + shown_margin(self, band, index, point));
         }
     }
-    /* Room for the markers, but no negative ticks under values that are all positive. */
-    const double room = (most - least) * MARKER_RADIUS / band->height;
-    least = least_mean >= 0 ? fmax(0, least - room) : least - room;
+    if (band->shares)
+        least = fmin(least, 99); /* or rounding errors would fill the panel */
+    /* Values that are all positive, and come near 0, start there. */
+    const double room = (most - least) * END_ROOM / band->height;
+    least = least_mean >= 0 && least < most / 5 ? 0 : least - room;
     return scale_around(least, most + room, (unsigned)(band->height / TICK_ROOM) + 2);
 }
 
@@ -143,7 +153,7 @@ static void draw_frame(const plot *self, const row *band, unsigned panel)
             "\"/>\n<path stroke=\"#777\" fill=\"none\" d=\"M%.0f %.0fh%.0fV%.0fH%.0fz\"/>\n", left,
             band->top, self->panel_width, bottom, left);
 
-    for (unsigned tick = 0; panel == 0 && tick < band->y.tick_count; tick++)
+    for (unsigned tick = 0; (panel == 0 || band->shares) && tick < band->y.tick_count; tick++)
         write_tick(self, left - 6, y_at(band, band->y.ticks[tick]) + 4, " text-anchor=\"end\"",
                    band->y.ticks[tick]);
     if (!band->is_last)
@@ -192,15 +202,14 @@ static void draw_curve(const plot *self, const row *band, unsigned panel, unsign
 
 static void draw_row(const plot *self, row band, const char *title)
 {
-    band.y = fit_row(self, &band);
     write_text(self, -(band.top + band.height / 2), 20,
                " transform=\"rotate(-90)\" font-size=\"13\"", title);
     for (unsigned panel = 0; panel < self->panels; panel++) {
+        band.y = fit_panel(self, &band, panel);
         draw_frame(self, &band, panel);
         /* Backwards, so that the first curves lie on top. */
         for (unsigned index = self->table->curve_count; index-- > 0;)
-            if (self->table->curves[index].in_every_panel ||
-                self->table->curves[index].panel == panel)
+            if (is_in_panel(&self->table->curves[index], panel))
                 draw_curve(self, &band, panel, index);
     }
 }
@@ -268,7 +277,7 @@ static void draw_titles(const plot *self)
     snprintf(style, sizeof style, " fill=\"#555\" font-size=\"%.1f\"",
              fmin(12, 12.0 * WIDTH / CHARACTER / (double)(strlen(table->caption) + 1)));
     write_text(self, WIDTH / 2.0, 46, style, table->caption);
-    for (unsigned panel = 0; table->panel_column && panel < self->panels; panel++) {
+    for (unsigned panel = 0; table->panels[0] && panel < self->panels; panel++) {
         char title[2 * LABEL_BYTES];
         snprintf(title, sizeof title, "%s: %s", table->panel_column, table->panels[panel]);
         write_text(self, panel_left(self, panel) + self->panel_width / 2, TOP + PANEL_TITLE - 8,
@@ -286,7 +295,7 @@ void write_plot(FILE *stream, const results *table, const statistic *values)
                              (unsigned)fmin(self.panel_width / TICK_ROOM + 1, MAX_TICKS - 4));
 
     const bool has_shares = table->share_title != NULL;
-    const row means = {.top = TOP + (table->panel_column ? PANEL_TITLE : 0),
+    const row means = {.top = TOP + (table->panels[0] ? PANEL_TITLE : 0),
                        .height = has_shares ? 290 : 380,
                        .is_last = !has_shares};
     const row shares = {

@@ -78,10 +78,8 @@ scale scale_around(double least, double most, unsigned room)
         least = isfinite(least) ? least : 0;
         most = least + fmax(1, fabs(least));
     }
-    const double step = round_step((most - least) / (room - 1));
-    scale self = {.low = step * floor(least / step + HAIR),
-                  .high = step * ceil(most / step - HAIR)};
-    add_multiples(&self, step, self.low, self.high);
+    scale self = {.low = least, .high = most};
+    add_multiples(&self, round_step((most - least) / (room - 1)), least, most);
     return self;
 }
 

@@ -17,7 +17,7 @@ typedef struct scale {
 /* From end to end of the points, which must outlive it, with at most `room` ticks. */
 scale scale_of_points(axis_scale kind, const number_list *points, unsigned room);
 
-/* A linear one that holds a range, and ends on ticks. */
+/* A linear one over a range, which may be empty. */
 scale scale_around(double least, double most, unsigned room);
 
 /* 0 at the low end and 1 at the high end. */

@@ -121,8 +121,7 @@ static void write_text_table(FILE *stream, const timing *self)
 
 static void write_text(FILE *stream, const timing setups[FIGURE_COUNT])
 {
-    fputs("Table I of Oh and Choi: milliseconds for both stages on one channel, on one thread\n",
-          stream);
+    fputs("Milliseconds for one channel on one thread, after Table I of Oh and Choi\n", stream);
     for (unsigned figure = 0; figure < FIGURE_COUNT; figure++)
         write_text_table(stream, &setups[figure]);
 }
