@@ -8,7 +8,6 @@
  * vanishing load on its diagonal. This is that load, for each antenna. */
 static const double LOADING = 1e-6;
 
-static const double CONVERGED = 1e-6; /* a relative gain in the sum rate */
 enum { ROUNDS_ON_GRID = 2 };
 
 void hbf_fc_init(hbf_fc *fc, hbf_arena *arena, const hbf_problem *problem)
@@ -129,7 +128,7 @@ void hbf_fc_run(hbf_fc *fc, hbf_problem *problem, unsigned rounds, hbf_complex *
     double last_rate = 0;
     for (unsigned round = 0; round < rounds; round++) {
         const double rate = allot_power(fc, problem, problem->beams);
-        if (fabs(rate - last_rate) <= CONVERGED * rate)
+        if (has_converged(rate, last_rate))
             break;
         last_rate = rate;
         sweep(fc, problem, false);

@@ -81,8 +81,8 @@ static bool descend(hbf_hui *self)
     return false;
 }
 
-/* False if it could not move. */
-static bool run_round(hbf_hui *self)
+/* Returns the weighted sum rate. */
+static double run_round(hbf_hui *self)
 {
     unsigned steps = 0;
     do
@@ -90,8 +90,9 @@ static bool run_round(hbf_hui *self)
     while (descend(self) && ++steps < STEPS_A_ROUND);
     if (steps < STEPS_A_ROUND)
         hbf_hui_cost_at(&self->cost, self->phases);
-    self->value = hbf_hui_cost_reweigh(&self->cost);
-    return steps > 0;
+    double rate;
+    self->value = hbf_hui_cost_reweigh(&self->cost, &rate);
+    return rate;
 }
 
 void hbf_hui_run(hbf_hui *hui, hbf_problem *problem, const hbf_block *block, unsigned rounds,
@@ -105,9 +106,13 @@ void hbf_hui_run(hbf_hui *hui, hbf_problem *problem, const hbf_block *block, uns
     memcpy(hui->phases, hui->start, hui->cost.entries * sizeof *hui->phases);
     hui->step = INFINITY;
     hui->value = hbf_hui_cost_at(&hui->cost, hui->phases);
-    for (unsigned round = 0; round < rounds && isfinite(hui->value); round++)
-        if (!run_round(hui))
+    double last_rate = 0;
+    for (unsigned round = 0; round < rounds && isfinite(hui->value); round++) {
+        const double rate = run_round(hui);
+        if (has_converged(rate, last_rate))
             break;
+        last_rate = rate;
+    }
 
     /* With subarrays every chain is offered all the phases, and the wiring picks its own. */
     for (unsigned chain = 0; chain < problem->chains; chain++)

@@ -152,9 +152,11 @@ void hbf_hui_cost_gradient(hbf_hui_cost *cost, const zcomplex *phases, double *g
         gradient[at] = -2 * cimag(times(conj(phases[at]), cost->pull[at]));
 }
 
-double hbf_hui_cost_reweigh(hbf_hui_cost *cost)
+double hbf_hui_cost_reweigh(hbf_hui_cost *cost, double *rate)
 {
     const unsigned users = cost->problem->users;
+    const double *priority = cost->problem->digital.priority;
+    *rate = 0;
     for (unsigned subband = 0; subband < cost->problem->subbands; subband++) {
         const size_t first = (size_t)subband * users * users;
         multiply(users, users, users, PLAIN, cost->gram + first, PLAIN, cost->mix + first,
@@ -168,8 +170,8 @@ double hbf_hui_cost_reweigh(hbf_hui_cost *cost)
             for (unsigned j = 0; j < users; j++)
                 unwanted += j == k ? 0 : abs2(cost->gains[k + j * users]) / power;
             sinr[k] = abs2(cost->gains[k + k * users]) / power / unwanted;
-            mse_weight[k] =
-                cost->problem->digital.priority[k] * sinr[k] / (unwanted * (1 + sinr[k]));
+            mse_weight[k] = priority[k] * sinr[k] / (unwanted * (1 + sinr[k]));
+            *rate += priority[k] * log1p(sinr[k]);
         }
         hbf_hui_cost_set_weights(cost, subband, sinr, mse_weight);
     }

@@ -37,7 +37,8 @@ double hbf_hui_cost_at(hbf_hui_cost *cost, const zcomplex *phases);
 /* Writes the cost's derivative by the angle of each entry. */
 void hbf_hui_cost_gradient(hbf_hui_cost *cost, const zcomplex *phases, double *gradient);
 
-/* Takes new u and lambda from the best B for the present ones, and returns the new cost. */
-double hbf_hui_cost_reweigh(hbf_hui_cost *cost);
+/* Takes new u and lambda from the best B for the present ones, and returns the new cost.
+ * `rate` is that B's weighted sum rate, in nats over all subbands. */
+double hbf_hui_cost_reweigh(hbf_hui_cost *cost, double *rate);
 
 #endif

@@ -35,6 +35,12 @@ void hbf_problem_round_beams(hbf_problem *problem);
 /* Phases that look random and are the same on every call. */
 void hbf_scatter_phases(zcomplex *phases, size_t count);
 
+/* Whether a round changed the sum rate too little for another to be worth its time. */
+static inline bool has_converged(double rate, double last_rate)
+{
+    return fabs(rate - last_rate) <= 1e-6 * rate;
+}
+
 /* a' b */
 static inline zcomplex inner_product(const zcomplex *a, const zcomplex *b, size_t count)
 {
