@@ -17,6 +17,7 @@ enum {
     AXIS_TITLE = 42,
     LEGEND_LINE = 20,
     LEGEND_SAMPLE = 36,
+    LEGEND_COLUMN = 130, /* at the least */
     CHARACTER = 7,
     MARKER_RADIUS = 4,
     END_ROOM = 10, /* between a frame and the outermost points */
@@ -222,7 +223,7 @@ typedef struct legend {
 
 static legend lay_out_legend(const results *table)
 {
-    legend key = {0};
+    legend key = {.column_width = LEGEND_COLUMN};
     for (const curve *next = table->curves; next < table->curves + table->curve_count; next++) {
         unsigned entry = 0;
         while (entry < key.count && strcmp(key.entries[entry]->label, next->label) != 0)
