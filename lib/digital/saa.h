@@ -8,10 +8,15 @@
 typedef struct hbf_saa {
     hbf_arena arena;
     unsigned draws;
-    zcomplex *normal;   /* chains x draws, drawn once */
-    zcomplex *offsets;  /* [user], each chains x draws: the block's errors */
-    zcomplex *channels; /* the same with a subband's estimate added, over the root of the noise */
-    zcomplex *gains, *weighted, *system, *next;
+    double shrinkage;      /* of each draw's interference towards its mean, 0 to 1 */
+    zcomplex *normal;      /* chains x draws, drawn once */
+    zcomplex *offsets;     /* [user], each chains x draws: the block's errors */
+    zcomplex *covariances; /* [user], each chains x chains: of those errors */
+    /* The same two with a subband's estimate added, and at unit noise. */
+    zcomplex *channels, *moments;
+    zcomplex *system, *own; /* a stream's system is the shared one plus its own[user] */
+    zcomplex *next, *plain; /* this round's and the last one's precoder, before momentum */
+    zcomplex *gains, *weighted;
 } hbf_saa;
 
 hbf_status hbf_saa_create(hbf_saa **saa, unsigned chains, unsigned max_users, unsigned draws);

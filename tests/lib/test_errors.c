@@ -24,7 +24,7 @@ static void draw_errors(errors *e, uint64_t seed)
     }
 }
 
-/* The mean sum rate of the scene's weights on fresh draws. */
+/* The mean sum rate of the scene's weights on fresh draws; of white error, as strong, for NULL. */
 static double rate_under(scene *s, const errors *e)
 {
     hbf_complex truth[SUBBANDS * K][N];
@@ -35,7 +35,9 @@ static double rate_under(scene *s, const errors *e)
         for (unsigned row = 0; row < SUBBANDS * K; row++) {
             const hbf_complex gain = (hbf_complex)hbf_random_gaussian(&random);
             for (unsigned n = 0; n < N; n++)
-                truth[row][n] = s->csi[row * N + n] + gain * e->direction[row % K][n];
+                truth[row][n] = s->csi[row * N + n] +
+                                (e ? gain * e->direction[row % K][n]
+                                   : (hbf_complex)(sqrt(0.2) * hbf_random_gaussian(&random)));
         }
         sum += scene_sum_rate(s) / 200;
     }
@@ -71,6 +73,27 @@ static void saa_steers_clear_of_coloured_error(void **state)
             assert_between(scene_power(&s, subband), 0.999, 1);
         scene_close(&s);
     }
+}
+
+/* Weights that fit their few draws would leak more than the cheap form's on fresh ones. */
+static void few_draws_of_white_error_lose_nothing(void **state)
+{
+    static const float VARIANCE[K] = {0.2F, 0.2F, 0.2F};
+    static const unsigned DRAWS[] = {0, 1, 8, 32};
+    double rates[COUNT_OF(DRAWS)] = {0};
+    for (unsigned run = 0; run < 5 * COUNT_OF(DRAWS); run++) {
+        scene s;
+        scene_open(&s, (scene_plan){N, M, K, SUBBANDS, .seed = run / COUNT_OF(DRAWS)});
+        s.block.noise = 0.001;
+        s.block.error_variance = VARIANCE;
+        scene_steer(&s);
+        assert_int_equal(hbf_digital_set_draws(s.digital, DRAWS[run % COUNT_OF(DRAWS)]), HBF_OK);
+        scene_precode(&s);
+        rates[run % COUNT_OF(DRAWS)] += rate_under(&s, NULL);
+        scene_close(&s);
+    }
+    for (unsigned index = 1; index < COUNT_OF(DRAWS); index++)
+        assert_between(rates[index] / rates[0], 0.995, 1.1);
 }
 
 /* Through the beams, the error e becomes e F. */
@@ -166,6 +189,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(saa_steers_clear_of_coloured_error),
+        cmocka_unit_test(few_draws_of_white_error_lose_nothing),
         cmocka_unit_test(effective_csi_takes_the_error_through_the_beams),
         cmocka_unit_test(a_white_covariance_is_a_variance),
         cmocka_unit_test(saa_survives_bad_input),
