@@ -242,7 +242,7 @@ void hbf_saa_solve(hbf_saa *saa, hbf_oracle *oracle, const hbf_setting *setting,
     hbf_wmmse_prepare(wmmse, chains, block);
     hbf_wmmse_solve(wmmse, hbf_rules_for(HBF_METHOD_REFINED));
 
-    double mean_rates[HBF_MAX_USERS];
+    double mean_rates[HBF_MAX_USERS] = {0};
     run_rounds(saa, wmmse, mean_rates);
     hbf_oracle_unwhiten(oracle, setting, weights);
     for (unsigned user = 0; user < block->users; user++)
