@@ -32,20 +32,25 @@ target_link_libraries(hbf_tools
   PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::ZMQ ${LIQUID_LIBRARY})
 
 add_executable(hbf demo.c feed.c main.c solve.c status.c watch.c)
-target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings)
+target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings PkgConfig::OPENBLAS)
 
 target_sources(hbf PRIVATE
   sim.c
   sim/contest.c
+  sim/csi_error.c
+  sim/errors.c
   sim/figures.c
+  sim/link.c
   sim/lists.c
   sim/monte_carlo.c
   sim/plot.c
+  sim/resteering.c
   sim/results.c
   sim/scale.c
   sim/snr.c
   sim/states.c
   sim/statistic.c
+  sim/sweep.c
   sim/table1.c
   sim/tables.c
   sim/trial_channel.c)

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "common/shared_options.h"
 #include "common/waiting.h"
+#include "radio/qam_modem.h"
 #include "sim/experiment.h"
 
 #include <hbf/analog.h>
@@ -11,13 +12,11 @@ typedef sim_arguments arguments;
 
 /* The first is the default. */
 static const experiment *const EXPERIMENTS[] = {
-    &SNR_EXPERIMENT,
-    &FIGURE1_EXPERIMENT,
-    &FIGURE2_EXPERIMENT,
-    &TABLE1_EXPERIMENT,
-    &PAPER_EXPERIMENT,
-    &STATES_EXPERIMENT,
-    NULL,
+    &SNR_EXPERIMENT,     &FIGURE1_EXPERIMENT,
+    &FIGURE2_EXPERIMENT, &TABLE1_EXPERIMENT,
+    &PAPER_EXPERIMENT,   &STATES_EXPERIMENT,
+    &ERRORS_EXPERIMENT,  &RESTEERING_EXPERIMENT,
+    &LINK_EXPERIMENT,    NULL,
 };
 
 static const option OPTIONS[] = {
@@ -51,6 +50,34 @@ static const option OPTIONS[] = {
     {OPTION("threads", OPTION_UNSIGNED, threads, "N", "threads; 0 for one on each core"),
      .most = 1024, .fallback = "0"},
     {OPTION("out", OPTION_TEXT, out, "DIR", "the folder for the files"), .fallback = "results"},
+    {OPTION("error", OPTION_TEXT, errors, "LIST", "errors: of white, ageing and interferer"),
+     .fallback = "white,ageing,interferer"},
+    {OPTION("error-db", OPTION_TEXT, error_db, "LIST", "errors: its share of the channel's power"),
+     .fallback = "-30:5:-5"},
+    {OPTION("draws", OPTION_TEXT, draws, "LIST", "errors: SAA's draws, a curve for each"),
+     .fallback = "1,32"},
+    {OPTION("cost", OPTION_FLAG, cost, NULL, "errors: also time SAA against the cheap form")},
+    {OPTION("periods", OPTION_TEXT, periods, "LIST", "resteering: analog.period_blocks"),
+     .fallback = "1,5,20,50,200,500,2000"},
+    {OPTION("forgetting", OPTION_TEXT, forgettings, "LIST", "resteering: analog.forgetting"),
+     .fallback = "0.8,0.98,0.995"},
+    {OPTION("lead-blocks", OPTION_UNSIGNED, lead_blocks, "N", "resteering: analog.lead_blocks"),
+     .most = 1e6, .fallback = "0"},
+    {OPTION("speeds", OPTION_TEXT, speeds, "LIST", "resteering: the users' speeds, in km/h"),
+     .fallback = "3,30,120"},
+    {OPTION("carrier-ghz", OPTION_REAL, carrier_ghz, "X", "resteering: the carrier frequency"),
+     .least = 0.001, .most = 1000, .fallback = "3.5"},
+    {OPTION("block-ms", OPTION_REAL, block_ms, "X", "resteering: the time between blocks"),
+     .least = 0.001, .most = 10000, .fallback = "0.5"},
+    {OPTION("distance-m", OPTION_REAL, distance_m, "X", "resteering: from array to scatterers"),
+     .least = 0.1, .most = 1e6, .fallback = "50"},
+    {OPTION("modulation", OPTION_CHOICE, modulation, "NAME", "link: the symbols"),
+     .choices = MODULATION_NAMES, .fallback = "qam16"},
+    {OPTION("symbols", OPTION_UNSIGNED, symbols, "N", "link: OFDM symbols sent on each channel"),
+     .least = 8, .most = 100000, .fallback = "256"},
+    {OPTION("prefix", OPTION_UNSIGNED, prefix, "N",
+            "link: the cyclic prefix; --max-delay if not given"),
+     .most = HBF_MAX_SUBBANDS},
     {0},
 };
 
@@ -96,6 +123,9 @@ const command SIM_COMMAND = {
                    "  table1      its table of computing times, in both set-ups\n"
                    "  paper       all three\n"
                    "  states      sum rate against the states of a phase shifter\n"
+                   "  errors      sum rate against CSI error: ignored, the cheap form and SAA\n"
+                   "  resteering  sum rate against the re-steering period, for each user speed\n"
+                   "  link        measured against predicted SINR, with QAM and OFDM\n"
                    "\nMethods: refined, subspace, digital, omp, omp-angles, fc, phased-zf, hui.\n"
                    "A LIST has commas, and one of numbers may hold ranges, FIRST:STEP:LAST.\n"
                    "The defaults are those of snr; the manual gives each experiment's own.\n",

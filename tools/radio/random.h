@@ -7,6 +7,12 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* One seed for each of many streams. The odd factor keeps neighbouring seeds' streams apart. */
+static inline uint64_t stream_seed(uint64_t seed, unsigned stream)
+{
+    return seed * 0x9E3779B97F4A7C15U + stream;
+}
+
 /* The seed is scrambled, since erand48 gives related numbers from neighbouring states. */
 static inline void random_start(unsigned short state[3], uint64_t seed)
 {

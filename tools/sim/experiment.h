@@ -12,6 +12,18 @@ typedef struct sim_arguments {
     hbf_channel_model model; /* with the seed */
     unsigned chains, phase_states, rounds, trials, threads;
     const char *methods, *connections, *analogs, *snr_db, *states, *out;
+
+    /* link */
+    unsigned modulation, symbols, prefix;
+
+    /* errors */
+    const char *errors, *error_db, *draws;
+    bool cost;
+
+    /* resteering */
+    const char *periods, *forgettings, *speeds;
+    unsigned lead_blocks;
+    double carrier_ghz, block_ms, distance_m;
 } sim_arguments;
 
 typedef struct experiment {
@@ -35,6 +47,9 @@ extern const experiment FIGURE2_EXPERIMENT;
 extern const experiment TABLE1_EXPERIMENT;
 extern const experiment PAPER_EXPERIMENT;
 extern const experiment STATES_EXPERIMENT;
+extern const experiment ERRORS_EXPERIMENT;
+extern const experiment RESTEERING_EXPERIMENT;
+extern const experiment LINK_EXPERIMENT;
 
 /* The sizes, phase states and rounds of the flags; `refined` with a full connection. */
 static inline precoder_plan plan_from_flags(const sim_arguments *args)
