@@ -29,6 +29,7 @@ add_library(libhbf STATIC
   core/random.c
   core/setting.c
   core/small.c
+  core/whitening.c
   digital/digital.c
   digital/errors.c
   digital/oracle.c
@@ -52,10 +53,13 @@ function(hbf_add_kernel name)
   target_compile_options(kernel_${name} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
   target_link_libraries(kernel_${name} PRIVATE hbf_warnings)
   target_sources(libhbf PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
-  target_compile_definitions(libhbf PRIVATE HAVE_KERNEL_${upper})
+  set_property(SOURCE kernels/dispatch.c APPEND PROPERTY COMPILE_DEFINITIONS HAVE_KERNEL_${upper})
 endfunction()
 
 hbf_add_kernel(generic)
+if(HBF_TESTS AND NOT CMAKE_CROSSCOMPILING)
+  hbf_add_kernel(wide -O1 -Wno-psabi)
+endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   hbf_add_kernel(avx2 -mavx2 -mfma)
   hbf_add_kernel(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)

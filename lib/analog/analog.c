@@ -1,8 +1,5 @@
 #include "analog/analog.h"
 
-#include <stdlib.h>
-
-#include "analog/subspace.h"
 #include "core/block.h"
 #include "kernels/denormals.h"
 
@@ -11,10 +8,6 @@ hbf_status hbf_analog_create(hbf_analog **analog, const hbf_array *array, hbf_me
     if (!analog || !array || (unsigned)method > HBF_METHOD_SUBSPACE)
         return HBF_ERROR_ARGUMENT;
     *analog = NULL;
-    const hbf_kernel *kernel = hbf_kernel_find(getenv("HBF_KERNEL"));
-    if (!kernel)
-        return HBF_ERROR_KERNEL;
-
     hbf_arena arena = {0};
     hbf_analog *self = hbf_arena_take(&arena, 1, sizeof *self);
     if (!self)
@@ -26,9 +19,12 @@ hbf_status hbf_analog_create(hbf_analog **analog, const hbf_array *array, hbf_me
     hbf_eigen_init(&self->eigen, &arena, array->antennas,
                    smaller(2 * array->chains, array->antennas));
     if (method == HBF_METHOD_REFINED)
-        hbf_search_init(&self->search, &arena, array, kernel);
-    self->beams = hbf_arena_matrix(&arena, array->antennas, array->chains);
-    self->wiring = hbf_arena_take(&arena, array->antennas, 1);
+        hbf_search_init(&self->search, &arena, array);
+    else
+        hbf_subspace_init(&self->subspace, &arena, array);
+    self->cleaned = hbf_arena_take(&arena, array->antennas, sizeof(hbf_complex));
+    self->projected = hbf_arena_take(&arena, array->antennas * array->chains + HBF_MAX_LANES,
+                                     sizeof(hbf_complex));
     self->arena = arena;
     if (arena.failed) {
         hbf_arena_free(arena);
@@ -58,22 +54,23 @@ hbf_status hbf_analog_execute(hbf_analog *analog, const hbf_block *block,
         (previous && previous->array != analog->array) || hbf_block_read(block, &in) != HBF_OK ||
         in.input == HBF_INPUT_EFFECTIVE)
         return HBF_ERROR_ARGUMENT;
-    if (analog->method == HBF_METHOD_REFINED) {
-        const uint64_t mode = flush_denormals();
-        const hbf_status status =
+    const uint64_t mode = flush_denormals();
+    hbf_status status = HBF_OK;
+    if (analog->method == HBF_METHOD_REFINED)
+        status =
             hbf_search_run(&analog->search, &analog->eigen, &in, analog->rounds, previous, setting);
-        set_float_mode(mode);
-        return status;
-    }
-    const hbf_status status = hbf_eigen_find(&analog->eigen, &in, analog->array->chains, false);
-    if (status != HBF_OK)
-        return status;
-    hbf_subspace_beams(analog->array, &analog->eigen, analog->beams, analog->wiring);
-    hbf_setting_load_phases(setting, analog->beams, analog->wiring);
-    return HBF_OK;
+    else if (!hbf_subspace_steer_fast(&analog->subspace, &in, setting))
+        status = hbf_subspace_steer(&analog->subspace, &analog->eigen, &in, setting);
+    set_float_mode(mode);
+    return status;
 }
 
 double hbf_analog_gain(const hbf_analog *analog)
 {
     return analog->search.gain;
+}
+
+unsigned hbf_analog_evaluations(const hbf_analog *analog)
+{
+    return analog->search.objective.evaluations;
 }

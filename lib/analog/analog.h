@@ -4,6 +4,7 @@
 #include <hbf/analog.h>
 
 #include "analog/search.h"
+#include "analog/subspace.h"
 
 struct hbf_analog {
     hbf_arena arena;
@@ -11,9 +12,9 @@ struct hbf_analog {
     hbf_method method;
     unsigned rounds;
     hbf_eigen eigen;
-    hbf_search search; /* for the refined method */
-    zcomplex *beams;   /* antennas x chains */
-    uint8_t *wiring;   /* [antenna] */
+    hbf_search search;                /* for the refined method */
+    hbf_subspace subspace;            /* for the paper's */
+    hbf_complex *cleaned, *projected; /* a row of CSI, and rows of it through F */
 };
 
 #endif

@@ -3,37 +3,62 @@
 
 #include "core/block.h"
 
-/* Adds trace(Q' R Q) and trace(R), for an orthonormal basis Q of the beams. */
-static void measure_covariance(hbf_analog *self, const hbf_complex *covariance, double *inside,
-                               double *total)
+static void project(hbf_analog *self, const hbf_setting *setting, const hbf_complex *rows,
+                    unsigned count)
 {
-    const unsigned antennas = self->array->antennas;
-    const unsigned chains = self->array->chains;
-    zcomplex *matrix = self->eigen.matrix;
-    zcomplex *product = self->eigen.found;
-    for (size_t at = 0; at < (size_t)antennas * antennas; at++)
-        matrix[at] = covariance[at];
-    multiply(antennas, chains, antennas, PLAIN, matrix, PLAIN, self->beams, product);
-    for (unsigned at = 0; at < antennas * chains; at++)
-        *inside += creal(conj(self->beams[at]) * product[at]);
-    for (unsigned antenna = 0; antenna < antennas; antenna++)
-        *total += creal(matrix[antenna * (antennas + 1)]);
+    self->array->kernel->project(setting->projection, self->array->antennas, self->array->chains,
+                                 rows, count, self->projected);
 }
 
-/* Adds |Q' H|^2 and |H|^2. */
-static void measure_csi(hbf_analog *self, const hbf_block *block, double *inside, double *total)
+/* Entry `row` of L^-1 x. */
+static zcomplex whitened(const hbf_setting *setting, const zcomplex *x, unsigned row)
+{
+    zcomplex sum = 0;
+    for (unsigned chain = 0; chain <= row; chain++)
+        sum += times(setting->whitener[row + chain * setting->array->chains], x[chain]);
+    return sum;
+}
+
+/* Adds trace(L^-1 F' R F L^-H) and trace(R). R is the conjugate of q. */
+static void measure_covariance(hbf_analog *self, const hbf_setting *setting,
+                               const hbf_complex *covariance, double *inside, double *total)
 {
     const unsigned antennas = self->array->antennas;
     const unsigned chains = self->array->chains;
-    const unsigned columns = block->subbands * block->users;
-    for (unsigned first = 0; first < columns; first += antennas) {
-        const unsigned count = smaller(antennas, columns - first);
-        hbf_channel_from_csi(block->values + (size_t)first * antennas, (size_t)count * antennas,
-                             self->eigen.channel);
-        multiply(chains, count, antennas, ADJOINT, self->beams, PLAIN, self->eigen.channel,
-                 self->eigen.found);
-        *inside += energy(self->eigen.found, (size_t)chains * count);
-        *total += energy(self->eigen.channel, (size_t)antennas * count);
+    zcomplex *seen = self->eigen.found, *square = self->eigen.matrix;
+    for (unsigned antenna = 0; antenna < antennas; antenna++)
+        *total += crealf(covariance[antenna * (antennas + 1)]);
+    hbf_complex *rows = (hbf_complex *)self->eigen.channel;
+    for (unsigned at = 0; at < antennas * antennas; at++)
+        rows[at] = conjf(covariance[at]);
+    project(self, setting, rows, antennas);
+    for (unsigned at = 0; at < antennas * chains; at++)
+        seen[at] = conj(self->projected[at]);
+    self->array->kernel->product(chains, chains, antennas, seen, false, setting->beams, square);
+    for (unsigned row = 0; row < chains; row++)
+        for (unsigned column = 0; column <= row; column++)
+            *inside += creal(times(whitened(setting, square + column * chains, row),
+                                   conj(setting->whitener[row + column * chains])));
+}
+
+/* Adds |L^-1 F' H|^2 and |H|^2. */
+static void measure_csi(hbf_analog *self, const hbf_setting *setting, const hbf_block *block,
+                        double *inside, double *total)
+{
+    const unsigned antennas = self->array->antennas;
+    const unsigned chains = self->array->chains;
+    for (size_t row = 0; row < (size_t)block->subbands * block->users; row++) {
+        for (unsigned antenna = 0; antenna < antennas; antenna++) {
+            const hbf_complex entry = block->values[row * antennas + antenna];
+            self->cleaned[antenna] = is_finite(entry) ? entry : 0;
+            *total += abs2(self->cleaned[antenna]);
+        }
+        project(self, setting, self->cleaned, 1);
+        zcomplex seen[HBF_MAX_CHAINS];
+        for (unsigned chain = 0; chain < chains; chain++) {
+            seen[chain] = conj(self->projected[chain]);
+            *inside += abs2(whitened(setting, seen, chain));
+        }
     }
 }
 
@@ -44,16 +69,12 @@ hbf_status hbf_analog_captured(hbf_analog *analog, const hbf_block *block,
     if (!analog || !setting || !share || setting->array != analog->array ||
         hbf_block_read_channel(block, &in) != HBF_OK || in.input == HBF_INPUT_EFFECTIVE)
         return HBF_ERROR_ARGUMENT;
-    const unsigned chains = analog->array->chains;
-    multiply(analog->array->antennas, chains, chains, PLAIN, setting->beams, ADJOINT,
-             setting->whitener, analog->beams);
-
     double inside = 0;
     double total = 0;
     if (in.input == HBF_INPUT_COVARIANCE)
-        measure_covariance(analog, in.values, &inside, &total);
+        measure_covariance(analog, setting, in.values, &inside, &total);
     else
-        measure_csi(analog, &in, &inside, &total);
+        measure_csi(analog, setting, &in, &inside, &total);
     if (!isfinite(inside + total))
         return HBF_ERROR_NOT_FINITE;
     if (total <= 0)

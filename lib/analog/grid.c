@@ -16,11 +16,14 @@ static void hold_near_states(hbf_search *self, double share)
     const unsigned height = self->objective.height;
     const double nearness = share < 1 ? cos(share * M_PI / array->phase_states) : -2;
     for (unsigned chain = 0; chain < array->chains; chain++) {
+        int32_t codes[HBF_MAX_ANTENNAS];
+        array->kernel->quantise(height, self->current.beams + 2 * height * chain,
+                                array->phase_states, codes);
         for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
             if (!hbf_is_wired(array, self->current.wiring, antenna, chain))
                 continue;
             const zcomplex entry = hbf_columns_get(self->current.beams, height, antenna, chain);
-            const zcomplex state = nearest_state(array, entry);
+            const zcomplex state = array->state_phasors[codes[antenna]];
             if (creal(times(entry, conj(state))) > nearness) {
                 hbf_columns_set(self->current.beams, height, antenna, chain, state);
                 self->movable[antenna + chain * height] = 0;
@@ -28,7 +31,6 @@ static void hold_near_states(hbf_search *self, double share)
         }
     }
     self->memory.count = 0;
-    hbf_objective_evaluate(&self->objective, &self->current);
 }
 
 /* Moves one chain's phases to the states nearest their pull. A step to another state has to beat
@@ -60,9 +62,12 @@ void hbf_settle_on_grid(hbf_search *search, unsigned rounds)
     const unsigned stages = array->phase_states <= COARSE_STATES ? smaller(rounds, 40) : 0;
     for (unsigned stage = 1; stage < stages; stage++) {
         hold_near_states(search, (double)stage / stages);
+        hbf_objective_evaluate(&search->objective, &search->current);
         hbf_climb(search, 3);
     }
     hold_near_states(search, 1);
+    if (stages > 0)
+        hbf_objective_evaluate(&search->objective, &search->current);
 
     for (unsigned sweep = 0; sweep < stages && isfinite(search->current.value); sweep++)
         for (unsigned chain = 0; chain < array->chains; chain++)

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "core/block.h"
-#include "core/small.h"
 
 enum { MAX_SUBBANDS = 64, MAX_COLUMNS = 512 };
 
@@ -15,12 +14,11 @@ static const double MIN_SNR = 1e-4;
  * the chain that reaches it. */
 static const double BEAM_LOADING = 2e-4;
 
-void hbf_objective_init(hbf_objective *objective, hbf_arena *arena, const hbf_array *array,
-                        const hbf_kernel *kernel)
+void hbf_objective_init(hbf_objective *objective, hbf_arena *arena, const hbf_array *array)
 {
     const unsigned chains = array->chains;
     *objective = (hbf_objective){
-        .array = array, .kernel = kernel, .height = hbf_column_height(array->antennas)};
+        .array = array, .kernel = array->kernel, .height = hbf_column_height(array->antennas)};
     objective->channel = hbf_columns_take(arena, objective->height, MAX_COLUMNS);
     objective->seen = hbf_arena_matrix(arena, chains, MAX_COLUMNS);
     objective->solved = hbf_arena_matrix(arena, chains, MAX_COLUMNS);
@@ -64,6 +62,7 @@ hbf_status hbf_objective_load_csi(hbf_objective *objective, const hbf_block *blo
 {
     const unsigned antennas = objective->array->antennas;
     objective->by_user = true;
+    objective->equal_priorities = !block->priority;
     objective->users = block->users;
     objective->subbands =
         smaller(block->subbands, smaller(MAX_SUBBANDS, MAX_COLUMNS / block->users));
@@ -132,43 +131,67 @@ static void form_beam_gram(hbf_objective *self, const hbf_point *point)
 
 /* Both of the following leave the gradient as X mix' - F coupling. */
 
+/* Eight factors at a time stay well within range, and share one logarithm. */
+static double log_of_product(const double *factors, unsigned count)
+{
+    double sum = 0;
+    for (unsigned first = 0; first < count; first += 8) {
+        double product = 1;
+        for (unsigned at = first; at < smaller(first + 8, count); at++)
+            product *= factors[at];
+        sum += log(product);
+    }
+    return sum;
+}
+
+/* One subband of rate_by_user; `first` is its first column. */
+static double rate_in_subband(hbf_objective *self, unsigned first, zcomplex *inverse)
+{
+    const hbf_kernel *kernel = self->kernel;
+    const unsigned chains = self->array->chains, users = self->users;
+    const zcomplex *seen = self->seen + first * chains, *solved = self->solved + first * chains;
+    for (unsigned chain = 0; chain < chains; chain++)
+        for (unsigned k = 0; k < users; k++)
+            self->weighted[k + chain * users] = conj(seen[chain + k * chains]);
+    kernel->product(users, users, chains, self->weighted, false, solved, inverse);
+    for (unsigned k = 0; k < users; k++)
+        inverse[k * (users + 1)] += 1;
+    double error[HBF_MAX_USERS];
+    if (!kernel->invert(users, inverse, error))
+        return -INFINITY;
+
+    double rate = 0;
+    for (unsigned k = 0; k < users; k++) {
+        error[k] = creal(inverse[k * (users + 1)]);
+        const double weight = self->priority[k] / (error[k] * self->subbands);
+        rate -= self->equal_priorities ? 0 : self->priority[k] * log(error[k]);
+        for (unsigned j = 0; j < users; j++)
+            self->weighted[j + k * users] = weight * inverse[j + k * users];
+    }
+    kernel->product(users, users, users, self->weighted, false, inverse, self->middle);
+    kernel->product(chains, users, users, solved, false, self->middle, self->mix + first * chains);
+    return self->equal_priorities ? -log_of_product(error, users) : rate;
+}
+
 /* With Y = F' X S and B = A^-1 Y: V = (I + Y' B)^-1, and the rate is -sum_k priority_k log V_kk. */
 static double rate_by_user(hbf_objective *self, hbf_point *point)
 {
+    const hbf_kernel *kernel = self->kernel;
     const unsigned chains = self->array->chains;
-    const unsigned users = self->users;
-    const unsigned columns = self->subbands * users;
-    double scale[MAX_COLUMNS];
+    const unsigned columns = self->subbands * self->users;
+    double scale[MAX_COLUMNS], pivots[HBF_MAX_CHAINS];
     for (unsigned column = 0; column < columns; column++) {
         scale[column] = sqrt(point->share[column]);
         scale_by(self->seen + column * chains, chains, scale[column]);
     }
-    if (!hbf_invert_hermitian(chains, self->beam_inverse, NULL))
+    if (!kernel->invert(chains, self->beam_inverse, pivots))
         return -INFINITY;
-    multiply(chains, columns, chains, PLAIN, self->beam_inverse, PLAIN, self->seen, self->solved);
+    kernel->product(chains, columns, chains, self->beam_inverse, false, self->seen, self->solved);
 
     double rate = 0;
-    for (unsigned first = 0; first < columns; first += users) {
-        const zcomplex *solved = self->solved + first * chains;
-        zcomplex *inverse = point->inverse + first * users;
-        multiply(users, users, chains, ADJOINT, self->seen + first * chains, PLAIN, solved,
-                 inverse);
-        for (unsigned k = 0; k < users; k++)
-            inverse[k * (users + 1)] += 1;
-        if (!hbf_invert_hermitian(users, inverse, NULL))
-            return -INFINITY;
-        for (unsigned k = 0; k < users; k++) {
-            const double error = creal(inverse[k * (users + 1)]);
-            const double weight = self->priority[k] / (error * self->subbands);
-            rate -= self->priority[k] * log(error);
-            for (unsigned j = 0; j < users; j++)
-                self->weighted[j + k * users] = weight * inverse[j + k * users];
-        }
-        multiply(users, users, users, PLAIN, self->weighted, PLAIN, inverse, self->middle);
-        multiply(chains, users, users, PLAIN, solved, PLAIN, self->middle,
-                 self->mix + first * chains);
-    }
-    multiply(chains, chains, columns, PLAIN, self->solved, ADJOINT, self->mix, self->coupling);
+    for (unsigned first = 0; first < columns; first += self->users)
+        rate += rate_in_subband(self, first, point->inverse + first * self->users);
+    kernel->product(chains, chains, columns, self->solved, true, self->mix, self->coupling);
     for (unsigned column = 0; column < columns; column++)
         scale_by(self->mix + column * chains, chains, scale[column]);
     return rate / self->subbands;
@@ -177,19 +200,19 @@ static double rate_by_user(hbf_objective *self, hbf_point *point)
 /* With Y = F' X: log det(A + Y Y') - log det(A). */
 static double log_determinant(hbf_objective *self)
 {
+    const hbf_kernel *kernel = self->kernel;
     const unsigned chains = self->array->chains;
-    multiply(chains, chains, self->users, PLAIN, self->seen, ADJOINT, self->seen, self->middle);
+    kernel->product(chains, chains, self->users, self->seen, true, self->seen, self->middle);
     for (unsigned at = 0; at < chains * chains; at++)
         self->middle[at] += self->beam_inverse[at];
-    double with_channel = 0;
-    double without = 0;
-    if (!hbf_invert_hermitian(chains, self->middle, &with_channel) ||
-        !hbf_invert_hermitian(chains, self->beam_inverse, &without))
+    double with_channel[HBF_MAX_CHAINS], without[HBF_MAX_CHAINS];
+    if (!kernel->invert(chains, self->middle, with_channel) ||
+        !kernel->invert(chains, self->beam_inverse, without))
         return -INFINITY;
-    multiply(chains, self->users, chains, PLAIN, self->middle, PLAIN, self->seen, self->mix);
+    kernel->product(chains, self->users, chains, self->middle, false, self->seen, self->mix);
     for (unsigned at = 0; at < chains * chains; at++)
         self->coupling[at] = self->beam_inverse[at] - self->middle[at];
-    return with_channel - without;
+    return log_of_product(with_channel, chains) - log_of_product(without, chains);
 }
 
 void hbf_objective_evaluate(hbf_objective *objective, hbf_point *point)
@@ -198,6 +221,7 @@ void hbf_objective_evaluate(hbf_objective *objective, hbf_point *point)
     const unsigned height = objective->height;
     const unsigned chains = objective->array->chains;
     const unsigned columns = objective->subbands * objective->users;
+    objective->evaluations++;
     form_beam_gram(objective, point);
     kernel->inner(height, point->beams, chains, objective->channel, columns, objective->seen);
     point->value = objective->by_user ? rate_by_user(objective, point) : log_determinant(objective);

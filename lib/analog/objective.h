@@ -25,8 +25,9 @@ typedef struct hbf_objective {
     const hbf_array *array;
     const hbf_kernel *kernel;
     unsigned height;
+    unsigned evaluations;
 
-    bool by_user;
+    bool by_user, equal_priorities;
     unsigned subbands, users; /* from a covariance: 1, and the number of eigenvectors */
     float *channel;           /* X in column form, [subband][user], over the root of the noise */
     double priority[HBF_MAX_USERS];
@@ -35,8 +36,7 @@ typedef struct hbf_objective {
     hbf_complex *channel_mix, *beam_mix;
 } hbf_objective;
 
-void hbf_objective_init(hbf_objective *objective, hbf_arena *arena, const hbf_array *array,
-                        const hbf_kernel *kernel);
+void hbf_objective_init(hbf_objective *objective, hbf_arena *arena, const hbf_array *array);
 void hbf_point_init(hbf_point *point, hbf_arena *arena, const hbf_objective *objective);
 
 /* Copies the beams, wiring and shares, and not what an evaluation finds. */

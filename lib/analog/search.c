@@ -7,17 +7,21 @@ enum {
     PATIENCE = 4,        /* rounds before a user may be switched off */
 };
 
-/* A round that gains less than this share ends a climb. */
-static const double CONVERGED = 1e-5;
+/* A round that gains less than this share ends a climb. While a covariance is tracked, the next
+ * climb goes on from this one. */
+static const double CONVERGED = 3e-5;
+static const double CONVERGED_WHILE_TRACKING = 3e-4;
+
+/* Values this close come from the same channel. */
+static const double SAME_VALUE = 1e-5;
 
 /* New codes must beat the previous setting by this share. */
 static const double HYSTERESIS = 5e-4;
 
-void hbf_search_init(hbf_search *search, hbf_arena *arena, const hbf_array *array,
-                     const hbf_kernel *kernel)
+void hbf_search_init(hbf_search *search, hbf_arena *arena, const hbf_array *array)
 {
     search->array = array;
-    hbf_objective_init(&search->objective, arena, array, kernel);
+    hbf_objective_init(&search->objective, arena, array);
     hbf_point_init(&search->current, arena, &search->objective);
     hbf_point_init(&search->trial, arena, &search->objective);
     hbf_point_init(&search->best, arena, &search->objective);
@@ -35,7 +39,7 @@ void hbf_search_init(hbf_search *search, hbf_arena *arena, const hbf_array *arra
     search->wanted = hbf_arena_matrix(arena, array->antennas, array->chains);
 }
 
-static hbf_status load(hbf_search *self, hbf_eigen *eigen, const hbf_block *block)
+static hbf_status load(hbf_search *self, hbf_eigen *eigen, const hbf_block *block, bool tracking)
 {
     const bool covariance = block->input == HBF_INPUT_COVARIANCE;
     if (!covariance) {
@@ -49,7 +53,8 @@ static hbf_status load(hbf_search *self, hbf_eigen *eigen, const hbf_block *bloc
     }
     /* Beams of unit modulus cannot span just the leading directions, so the next ones count. */
     const hbf_status status =
-        hbf_eigen_find(eigen, block, (covariance ? 2 : 1) * self->array->chains, true);
+        hbf_eigen_find(eigen, block, (covariance ? 2 : 1) * self->array->chains,
+                       tracking ? HBF_EIGEN_FOLLOWING : HBF_EIGEN_BALANCED);
     if (status != HBF_OK)
         return status;
     if (covariance)
@@ -73,7 +78,8 @@ static void climb_rounds(hbf_search *self, unsigned age, unsigned rounds)
         if (!dynamic)
             hbf_climb(self, EVALUATIONS_A_ROUND);
         hbf_shares_adapt(self, round >= PATIENCE);
-        if (round >= PATIENCE && self->current.value - before < CONVERGED * before)
+        if ((round >= PATIENCE || !self->objective.by_user) &&
+            self->current.value - before < self->least_gain * before)
             break;
     }
 }
@@ -124,23 +130,16 @@ static void find_beams(hbf_search *self, unsigned rounds)
         hbf_settle_on_grid(self, rounds);
 }
 
-static void publish(hbf_search *self, hbf_setting *setting)
-{
-    const hbf_array *array = self->array;
-    for (unsigned chain = 0; chain < array->chains; chain++)
-        for (unsigned antenna = 0; antenna < array->antennas; antenna++)
-            self->wanted[antenna + chain * array->antennas] =
-                hbf_columns_get(self->current.beams, self->objective.height, antenna, chain);
-    hbf_setting_load_phases(setting, self->wanted, self->current.wiring);
-}
-
 hbf_status hbf_search_run(hbf_search *search, hbf_eigen *eigen, const hbf_block *block,
                           unsigned rounds, const hbf_setting *previous, hbf_setting *setting)
 {
-    const hbf_status status = load(search, eigen, block);
+    search->objective.evaluations = 0;
+    const hbf_status status = load(search, eigen, block, previous != NULL);
     if (status != HBF_OK)
         return status;
 
+    search->least_gain =
+        previous && !search->objective.by_user ? CONVERGED_WHILE_TRACKING : CONVERGED;
     double old_value = search->best.value = -INFINITY;
     if (previous) {
         hbf_start_from_setting(search, previous);
@@ -149,7 +148,7 @@ hbf_status hbf_search_run(hbf_search *search, hbf_eigen *eigen, const hbf_block 
     }
     /* The same value again means the same channel, and that has had its search. */
     double value = old_value;
-    if (!(fabs(old_value - search->last_value) <= CONVERGED * search->last_value)) {
+    if (!(fabs(old_value - search->last_value) <= SAME_VALUE * search->last_value)) {
         find_beams(search, rounds);
         search->last_value = value = appraise(search);
     }
@@ -160,7 +159,8 @@ hbf_status hbf_search_run(hbf_search *search, hbf_eigen *eigen, const hbf_block 
         if (value != old_value)
             search->last_value = old_value;
     } else {
-        publish(search, setting);
+        hbf_setting_load_columns(setting, search->current.beams, search->array->chains,
+                                 search->current.wiring);
         search->gain = old_value > 0 ? value / old_value - 1 : INFINITY;
     }
     return HBF_OK;

@@ -16,7 +16,7 @@ typedef struct hbf_search {
     float *movable; /* 0 for a phase that is held on the hardware's grid, otherwise 1 */
     float *score;
     hbf_curvature memory;
-    double rewiring_drag;
+    double rewiring_drag, least_gain;
 
     zcomplex *targets; /* antennas x target_count: the directions that the beams should span */
     unsigned target_count;
@@ -24,8 +24,7 @@ typedef struct hbf_search {
     double last_value, gain;
 } hbf_search;
 
-void hbf_search_init(hbf_search *search, hbf_arena *arena, const hbf_array *array,
-                     const hbf_kernel *kernel);
+void hbf_search_init(hbf_search *search, hbf_arena *arena, const hbf_array *array);
 
 /* Fills `setting` from a checked block of CSI or covariance, and sets `gain`. */
 hbf_status hbf_search_run(hbf_search *search, hbf_eigen *eigen, const hbf_block *block,
@@ -55,13 +54,7 @@ bool hbf_wiring_improve(const hbf_array *array, const float *score, unsigned hei
                         uint8_t *wiring);
 void hbf_rewire(hbf_search *search);
 
-/* grid.c: from continuous phases to the hardware's. */
+/* grid.c: from continuous phases to the hardware's. It may leave the point's value out of date. */
 void hbf_settle_on_grid(hbf_search *search, unsigned rounds);
-
-static inline bool hbf_is_wired(const hbf_array *array, const uint8_t *wiring, unsigned antenna,
-                                unsigned chain)
-{
-    return array->connection == HBF_CONNECTION_FULL || wiring[antenna] == chain;
-}
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "core/arena.h"
 #include "core/block.h"
+#include "kernels/denormals.h"
 
 /* In double precision, so that months of small updates are not lost to rounding. */
 struct hbf_tracker {
@@ -67,9 +68,11 @@ hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block)
     /* Dividing by the weight so far keeps the first few means unbiased. */
     tracker->weight = tracker->forgetting * tracker->weight + 1;
     const double share = 1 / tracker->weight;
+    const uint64_t mode = flush_denormals(); /* a dead antenna's entries decay towards them */
     for (unsigned column = 0; column < antennas; column++)
         for (size_t at = column * (antennas + 1); at < (column + 1) * antennas; at++)
             tracker->mean[at] = (1 - share) * tracker->mean[at] + share * tracker->newest[at];
+    set_float_mode(mode);
     return HBF_OK;
 }
 

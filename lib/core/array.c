@@ -1,5 +1,7 @@
 #include "core/array.h"
 
+#include <stdlib.h>
+
 hbf_status hbf_array_create(hbf_array **array, unsigned antennas, unsigned chains,
                             hbf_connection connection, unsigned phase_states)
 {
@@ -10,6 +12,9 @@ hbf_status hbf_array_create(hbf_array **array, unsigned antennas, unsigned chain
         chains > antennas || (unsigned)connection > HBF_CONNECTION_DYNAMIC || phase_states == 1 ||
         phase_states > HBF_MAX_PHASE_STATES)
         return HBF_ERROR_ARGUMENT;
+    const hbf_kernel *kernel = hbf_kernel_find(getenv("HBF_KERNEL"));
+    if (!kernel)
+        return HBF_ERROR_KERNEL;
 
     hbf_arena arena = {0};
     hbf_array *self = hbf_arena_take(&arena, 1, sizeof *self);
@@ -25,6 +30,7 @@ hbf_status hbf_array_create(hbf_array **array, unsigned antennas, unsigned chain
                         .chains = chains,
                         .phase_states = phase_states,
                         .connection = connection,
+                        .kernel = kernel,
                         .state_phasors = phasors};
     *array = self;
     return HBF_OK;

@@ -1,83 +1,18 @@
 #include "core/setting.h"
 
-#include <float.h>
 #include <string.h>
 
-#include "kernels/kernel.h"
-
-/* A chain is dropped if reaching its new direction would take 40 dB more baseband power than it
- * radiates: no DAC has that to spare, and single precision could not hold the power limit. */
-static const double MAX_AMPLIFICATION = 1e4;
-
-/* Cholesky's method, a chain at a time, with the inverse built beside it. On entry `factor` holds
- * F' F. Returns the chain's amplification, or 0 if it is dropped. */
-static double factor_chain(hbf_setting *self, unsigned chain)
+/* Every form of one entry of F. Loops give it copies of the setting and the array, which the
+ * compiler then knows that it leaves alone. */
+static inline void put(const hbf_setting *self, const hbf_array *array, size_t antenna,
+                       size_t chain, uint16_t code, hbf_complex entry)
 {
-    const unsigned chains = self->array->chains;
-    zcomplex *factor_row = self->factor + chain;
-    zcomplex *whitener_row = self->whitener + chain;
-    const double norm = creal(factor_row[chain * chains]);
-
-    double residual = norm;
-    for (unsigned column = chain; column-- > 0;) {
-        zcomplex sum = 0;
-        for (unsigned i = 0; i <= column; i++)
-            sum += factor_row[i * chains] * conj(self->whitener[column + i * chains]);
-        factor_row[column * chains] = sum;
-        residual -= abs2(sum);
-    }
-    double row_energy = 1;
-    for (unsigned column = 0; column < chain; column++) {
-        zcomplex sum = 0;
-        for (unsigned i = column; i < chain; i++)
-            sum -= factor_row[i * chains] * self->whitener[i + column * chains];
-        whitener_row[column * chains] = sum;
-        row_energy += abs2(sum);
-    }
-
-    const bool kept = norm * row_energy < MAX_AMPLIFICATION * residual;
-    const double pivot = kept ? sqrt(residual) : 0;
-    const double inverse = kept ? 1 / pivot : 0;
-    for (unsigned column = 0; column < chain; column++) {
-        factor_row[column * chains] *= kept;
-        whitener_row[column * chains] *= inverse;
-    }
-    factor_row[chain * chains] = pivot;
-    whitener_row[chain * chains] = inverse;
-    self->chain_scale[chain] = kept ? (float)(1 / sqrt(norm)) : 0;
-    return kept ? norm * row_energy / residual : 0;
-}
-
-/* Everything else follows from `matrix`. */
-static void derive(hbf_setting *self)
-{
-    const unsigned antennas = self->array->antennas;
-    const unsigned chains = self->array->chains;
-    const unsigned stride = hbf_projection_stride(chains);
-    for (unsigned antenna = 0; antenna < antennas; antenna++) {
-        for (unsigned chain = 0; chain < chains; chain++) {
-            const hbf_complex entry = self->matrix[antenna * chains + chain];
-            float *slot = self->projection + antenna * stride + 4 * chain;
-            slot[0] = slot[1] = crealf(entry);
-            slot[2] = slot[3] = cimagf(entry);
-            self->beams[antenna + chain * antennas] = entry;
-        }
-    }
-
-    cblas_zherk(CblasColMajor, CblasLower, CblasConjTrans, (int)chains, (int)antennas, 1,
-                self->beams, (int)antennas, 0, self->factor, (int)chains);
-    double amplification = 0;
-    for (unsigned chain = 0; chain < chains; chain++)
-        amplification += factor_chain(self, chain);
-    self->power = 1 - 4 * FLT_EPSILON * (4 + sqrt(amplification));
-
-    for (unsigned row = 0; row < chains; row++) {
-        for (unsigned column = 0; column <= row; column++) {
-            const unsigned at = hbf_packed(row, column);
-            self->lane_factor[at] = (hbf_complex)conj(self->factor[row + column * chains]);
-            self->lane_whitener[at] = (hbf_complex)conj(self->whitener[row + column * chains]);
-        }
-    }
+    typedef float terms __attribute__((vector_size(4 * sizeof(float)), may_alias));
+    self->codes[antenna * array->chains + chain] = code;
+    self->matrix[antenna * array->chains + chain] = entry;
+    self->beams[antenna + chain * array->antennas] = entry;
+    *(terms *)(self->projection + hbf_projection_place(array->antennas, antenna, chain)) =
+        (terms){crealf(entry), crealf(entry), cimagf(entry), cimagf(entry)};
 }
 
 void hbf_wiring_fixed(const hbf_array *array, uint8_t *wiring)
@@ -87,25 +22,107 @@ void hbf_wiring_fixed(const hbf_array *array, uint8_t *wiring)
                hbf_subarray_size(array, chain));
 }
 
+/* With dynamic subarrays, opens the old connections. */
+static void rewire(hbf_setting *self, const uint8_t *wiring)
+{
+    const hbf_array array = *self->array;
+    const hbf_setting copy = *self;
+    if (array.connection != HBF_CONNECTION_DYNAMIC)
+        return;
+    for (size_t antenna = 0; antenna < array.antennas; antenna++)
+        put(&copy, &array, antenna, copy.wiring[antenna], HBF_CODE_OPEN, 0);
+    memcpy(copy.wiring, wiring, array.antennas);
+}
+
+static void put_nearest(hbf_setting *self, unsigned antenna, unsigned chain, zcomplex wanted)
+{
+    const hbf_array *array = self->array;
+    const uint16_t code = array->phase_states ? hbf_array_nearest_code(array, wanted) : 0;
+    put(self, array, antenna, chain, code,
+        array->phase_states ? array->state_phasors[code] : (hbf_complex)unit_phasor(wanted));
+}
+
 void hbf_setting_load_phases(hbf_setting *setting, const zcomplex *wanted, const uint8_t *wiring)
 {
     const hbf_array *array = setting->array;
-    for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
-        for (unsigned chain = 0; chain < array->chains; chain++) {
-            const unsigned at = antenna * array->chains + chain;
-            const zcomplex value = wanted[antenna + chain * array->antennas];
-            if (array->connection != HBF_CONNECTION_FULL && wiring[antenna] != chain) {
-                setting->codes[at] = HBF_CODE_OPEN;
-                setting->matrix[at] = 0;
-            } else if (array->phase_states == 0) {
-                setting->matrix[at] = (hbf_complex)unit_phasor(value);
-            } else {
-                setting->codes[at] = hbf_array_nearest_code(array, value);
-                setting->matrix[at] = array->state_phasors[setting->codes[at]];
-            }
+    rewire(setting, wiring);
+    for (unsigned chain = 0; chain < array->chains; chain++)
+        for (unsigned antenna = 0; antenna < array->antennas; antenna++)
+            if (hbf_is_wired(array, wiring, antenna, chain))
+                put_nearest(setting, antenna, chain, wanted[antenna + chain * array->antennas]);
+    hbf_setting_derive(setting, array->chains);
+}
+
+/* The wired entries make up one column. */
+static void load_subarrays(hbf_setting *self, const float *columns, unsigned count,
+                           const uint8_t *wiring)
+{
+    const hbf_array array = *self->array;
+    const size_t height = hbf_column_height(array.antennas);
+    const float *sources[HBF_MAX_CHAINS];
+    for (size_t chain = 0; chain < array.chains; chain++)
+        sources[chain] = chain < count ? columns + 2 * height * chain : sources[chain - count];
+    float *wired = self->wired_column;
+    for (size_t antenna = 0; antenna < array.antennas; antenna++) {
+        wired[antenna] = sources[wiring[antenna]][antenna];
+        wired[antenna + height] = sources[wiring[antenna]][antenna + height];
+    }
+    array.kernel->quantise((unsigned)height, wired, array.phase_states, self->column_codes);
+    rewire(self, wiring);
+    const hbf_setting copy = *self;
+    for (size_t antenna = 0; antenna < array.antennas; antenna++) {
+        const int32_t code = copy.column_codes[antenna];
+        put(&copy, &array, antenna, wiring[antenna], (uint16_t)code, array.state_phasors[code]);
+    }
+}
+
+static void load_full(const hbf_setting *self, const float *columns, size_t count)
+{
+    const hbf_array array = *self->array;
+    const hbf_setting copy = *self;
+    const size_t height = hbf_column_height(array.antennas);
+    for (size_t chain = 0; chain < count; chain++) {
+        array.kernel->quantise((unsigned)height, columns + 2 * height * chain, array.phase_states,
+                               copy.column_codes);
+        for (size_t antenna = 0; antenna < array.antennas; antenna++)
+            put(&copy, &array, antenna, chain, (uint16_t)copy.column_codes[antenna],
+                array.state_phasors[copy.column_codes[antenna]]);
+    }
+    for (size_t chain = count; chain < array.chains; chain++) {
+        for (size_t at = chain; at < (size_t)array.antennas * array.chains; at += array.chains) {
+            copy.codes[at] = copy.codes[at - count];
+            memcpy(&copy.matrix[at], &copy.matrix[at - count], sizeof *copy.matrix);
         }
     }
-    derive(setting);
+}
+
+static void load_one_by_one(hbf_setting *self, const float *columns, unsigned count,
+                            const uint8_t *wiring)
+{
+    const hbf_array *array = self->array;
+    const size_t height = hbf_column_height(array->antennas);
+    rewire(self, wiring);
+    for (unsigned chain = 0, index = 0; chain < array->chains; chain++) {
+        const float *column = columns + 2 * height * index;
+        for (unsigned antenna = 0; antenna < array->antennas; antenna++)
+            if (hbf_is_wired(array, wiring, antenna, chain))
+                put_nearest(self, antenna, chain,
+                            make_complex(column[antenna], column[antenna + height]));
+        index = index + 1 < count ? index + 1 : 0;
+    }
+}
+
+void hbf_setting_load_columns(hbf_setting *setting, const float *columns, unsigned count,
+                              const uint8_t *wiring)
+{
+    const bool full = setting->array->connection == HBF_CONNECTION_FULL;
+    if (setting->array->phase_states == 0)
+        load_one_by_one(setting, columns, count, wiring);
+    else if (full)
+        load_full(setting, columns, count);
+    else
+        load_subarrays(setting, columns, count, wiring);
+    hbf_setting_derive(setting, full ? count : setting->array->chains);
 }
 
 /* Beams evenly spaced in the sine of the angle. The quarter step keeps any two from being mirror
@@ -113,14 +130,15 @@ void hbf_setting_load_phases(hbf_setting *setting, const zcomplex *wanted, const
 static void spread_beams(hbf_setting *self)
 {
     const hbf_array *array = self->array;
-    uint8_t wiring[HBF_MAX_ANTENNAS];
-    hbf_wiring_fixed(array, wiring);
+    hbf_wiring_fixed(array, self->wiring);
+    memset(self->codes, 0xFF, sizeof *self->codes * array->antennas * array->chains);
     for (unsigned chain = 0; chain < array->chains; chain++) {
         const double sine = array->chains == 1 ? 0 : (2 * chain + 0.5) / array->chains - 1;
         for (unsigned antenna = 0; antenna < array->antennas; antenna++)
-            self->beams[antenna + chain * array->antennas] = phasor(M_PI * antenna * sine);
+            if (hbf_is_wired(array, self->wiring, antenna, chain))
+                put_nearest(self, antenna, chain, phasor(M_PI * antenna * sine));
     }
-    hbf_setting_load_phases(self, self->beams, wiring);
+    hbf_setting_derive(self, array->chains);
 }
 
 hbf_status hbf_setting_create(hbf_setting **setting, const hbf_array *array)
@@ -141,10 +159,13 @@ hbf_status hbf_setting_create(hbf_setting **setting, const hbf_array *array)
     self->factor = hbf_arena_matrix(&arena, chains, chains);
     self->whitener = hbf_arena_matrix(&arena, chains, chains);
     self->projection =
-        hbf_arena_take(&arena, antennas * hbf_projection_stride(chains), sizeof(float));
+        hbf_arena_take(&arena, hbf_projection_place(antennas, 0, chains + 3), sizeof(float));
     self->lane_factor = hbf_arena_take(&arena, hbf_packed(chains, 0), sizeof(hbf_complex));
     self->lane_whitener = hbf_arena_take(&arena, hbf_packed(chains, 0), sizeof(hbf_complex));
     self->chain_scale = hbf_arena_take(&arena, chains, sizeof(float));
+    self->wiring = hbf_arena_take(&arena, antennas, 1);
+    self->column_codes = hbf_arena_take(&arena, hbf_column_height(antennas), sizeof(int32_t));
+    self->wired_column = hbf_arena_take(&arena, 2 * hbf_column_height(antennas), sizeof(float));
     self->arena = arena;
     if (arena.failed) {
         hbf_arena_free(arena);
@@ -188,25 +209,36 @@ static bool codes_fit(const hbf_array *array, const uint16_t *codes)
     return true;
 }
 
+/* `matrix` is NULL for the phasors of the codes. */
+static void load_entries(hbf_setting *self, const uint16_t *codes, const hbf_complex *matrix)
+{
+    const hbf_array *array = self->array;
+    for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
+        for (unsigned chain = 0; chain < array->chains; chain++) {
+            const unsigned at = antenna * array->chains + chain;
+            const bool open = codes[at] == HBF_CODE_OPEN;
+            put(self, array, antenna, chain, codes[at],
+                open     ? 0
+                : matrix ? matrix[at]
+                         : array->state_phasors[codes[at]]);
+            if (!open)
+                self->wiring[antenna] = (uint8_t)chain;
+        }
+    }
+    hbf_setting_derive(self, array->chains);
+}
+
 hbf_status hbf_setting_load_codes(hbf_setting *setting, const uint16_t *codes)
 {
     if (!setting || !codes || !codes_fit(setting->array, codes))
         return HBF_ERROR_ARGUMENT;
-    const hbf_array *array = setting->array;
-    for (unsigned at = 0; at < array->antennas * array->chains; at++) {
-        setting->codes[at] = codes[at];
-        setting->matrix[at] = codes[at] == HBF_CODE_OPEN ? 0 : array->state_phasors[codes[at]];
-    }
-    derive(setting);
+    load_entries(setting, codes, NULL);
     return HBF_OK;
 }
 
 void hbf_setting_copy(hbf_setting *setting, const hbf_setting *from)
 {
-    const size_t count = (size_t)setting->array->antennas * setting->array->chains;
-    memcpy(setting->codes, from->codes, count * sizeof *from->codes);
-    memcpy(setting->matrix, from->matrix, count * sizeof *from->matrix);
-    derive(setting);
+    load_entries(setting, from->codes, from->matrix);
 }
 
 const uint16_t *hbf_setting_codes(const hbf_setting *setting)

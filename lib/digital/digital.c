@@ -1,8 +1,8 @@
 /* Runs a block through the kernels, a tile at a time, and mends what they cannot solve. */
 #include <hbf/digital.h>
 
-#include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "core/block.h"
 #include "digital/saa.h"
@@ -13,8 +13,9 @@ struct hbf_digital {
     hbf_arena arena;
     const hbf_array *array;
     unsigned max_users;
-    const hbf_kernel *kernel;
     hbf_lane_job job;
+    unsigned all_rounds; /* the job has fewer while the budget is short */
+    double budget;
     hbf_oracle oracle;
     hbf_errors errors;
     hbf_saa *saa;           /* NULL with no draws */
@@ -34,19 +35,16 @@ hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *array, hbf
         max_users > HBF_MAX_USERS)
         return HBF_ERROR_ARGUMENT;
     *digital = NULL;
-    const hbf_kernel *kernel = hbf_kernel_find(getenv("HBF_KERNEL"));
-    if (!kernel)
-        return HBF_ERROR_KERNEL;
-
     hbf_arena arena = {0};
     hbf_digital *self = hbf_arena_take(&arena, 1, sizeof *self);
     if (!self)
         return HBF_ERROR_MEMORY;
     self->array = array;
     self->max_users = max_users;
-    self->kernel = kernel;
     self->job.chains = array->chains;
+    self->job.diagonal = array->connection != HBF_CONNECTION_FULL;
     self->job.rules = hbf_rules_for(method);
+    self->all_rounds = self->job.rules.max_rounds;
     self->job.workspace =
         hbf_arena_take(&arena, hbf_lane_workspace_size(max_users, array->chains), 1);
     self->job.rates = hbf_arena_take(&arena, max_users * HBF_MAX_LANES, sizeof(float));
@@ -85,6 +83,13 @@ hbf_status hbf_digital_set_draws(hbf_digital *digital, unsigned draws)
     return HBF_OK;
 }
 
+void hbf_digital_set_budget(hbf_digital *digital, double seconds)
+{
+    digital->budget = seconds;
+    if (!(seconds > 0))
+        digital->job.rules.max_rounds = digital->all_rounds;
+}
+
 static void start_block(hbf_digital *self, const hbf_setting *setting, const hbf_block *block)
 {
     hbf_lane_job *job = &self->job;
@@ -117,8 +122,8 @@ static size_t subband_size(const hbf_digital *self, const hbf_block *block)
 static void project(hbf_digital *self, const hbf_setting *setting, const hbf_complex *csi,
                     unsigned rows, hbf_complex *effective)
 {
-    self->kernel->project(setting->projection, self->array->antennas, self->array->chains, csi,
-                          rows, effective);
+    self->array->kernel->project(setting->projection, self->array->antennas, self->array->chains,
+                                 csi, rows, effective);
 }
 
 /* Refills `effective` with zero in place of each non-finite entry of the tile's input. */
@@ -140,11 +145,17 @@ static void clean_tile(hbf_digital *self, const hbf_setting *setting, const hbf_
     }
 }
 
+/* A block and its answer were last in another core's cache. */
+static void fetch(const hbf_complex *values, size_t count)
+{
+    for (size_t at = 0; at < count; at += 64 / sizeof *values)
+        __builtin_prefetch(values + at);
+}
+
 /* A non-finite entry spoils its lane, so good input is never searched for one. */
 static void solve_tile(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
-                       unsigned first, hbf_complex *all_weights)
+                       unsigned first, unsigned subbands, hbf_complex *all_weights)
 {
-    const unsigned subbands = smaller(self->kernel->lanes, block->subbands - first);
     const size_t weight_count = (size_t)block->users * self->array->chains;
     const hbf_complex *values = block->values + first * subband_size(self, block);
     hbf_complex *weights = all_weights + first * weight_count;
@@ -153,13 +164,17 @@ static void solve_tile(hbf_digital *self, const hbf_setting *setting, const hbf_
     if (block->input == HBF_INPUT_CSI) {
         project(self, setting, values, subbands * block->users, self->effective);
         effective = self->effective;
+    } else {
+        fetch(values + subbands * weight_count,
+              smaller(subbands, block->subbands - first - subbands) * weight_count);
     }
-    if (self->kernel->solve(&self->job, effective, subbands, true, weights) == 0)
+    fetch(weights, subbands * weight_count);
+    if (self->array->kernel->solve(&self->job, effective, subbands, true, weights) == 0)
         return;
 
     clean_tile(self, setting, block, values, subbands);
     const uint32_t failed =
-        self->kernel->solve(&self->job, self->effective, subbands, false, weights);
+        self->array->kernel->solve(&self->job, self->effective, subbands, false, weights);
     for (unsigned lane = 0; lane < subbands; lane++) {
         if (failed >> lane & 1U) {
             hbf_oracle_solve(&self->oracle, self->job.rules, setting, block, first + lane,
@@ -169,16 +184,50 @@ static void solve_tile(hbf_digital *self, const hbf_setting *setting, const hbf_
     }
 }
 
-static void solve_by_sampling(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
-                              hbf_complex *weights)
+static void sample_tile(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                        unsigned first, unsigned subbands, hbf_complex *weights)
 {
-    const unsigned chains = self->array->chains;
-    hbf_saa_draw(self->saa, &self->errors, chains, block->users);
-    for (unsigned subband = 0; subband < block->subbands; subband++)
+    for (unsigned subband = first; subband < first + subbands; subband++)
         hbf_saa_solve(self->saa, &self->oracle, setting, block, subband,
-                      weights + (size_t)subband * block->users * chains, self->oracle_rates);
-    for (size_t at = 0; at < block->subbands * subband_size(self, block); at++)
-        self->dropouts += !is_finite(block->values[at]);
+                      weights + (size_t)subband * block->users * self->array->chains,
+                      self->oracle_rates);
+    const hbf_complex *values = block->values + first * subband_size(self, block);
+    for (size_t at = 0; at < subbands * subband_size(self, block); at++)
+        self->dropouts += !is_finite(values[at]);
+}
+
+static double seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* It aims a tenth below the budget, since it can only correct what has happened. The rounds carry
+ * over to the next block, which may be a single tile. */
+static void keep_pace(hbf_digital *self, double elapsed, double share_done)
+{
+    unsigned *rounds = &self->job.rules.max_rounds;
+    if (elapsed > 0.9 * self->budget * share_done)
+        *rounds = *rounds > 1 ? 1 : 0;
+    else
+        *rounds = *rounds == 0 ? 1 : self->all_rounds;
+}
+
+static void solve_tiles(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                        bool sampled, hbf_complex *weights)
+{
+    const double start = self->budget > 0 ? seconds_now() : 0;
+    if (sampled)
+        hbf_saa_draw(self->saa, &self->errors, self->array->chains, block->users);
+    for (unsigned first = 0, count; first < block->subbands; first += count) {
+        /* One subband of SAA takes longer than a whole tile without. */
+        const bool sampling = sampled && self->job.rules.max_rounds == self->all_rounds;
+        count = sampling ? 1 : smaller(self->array->kernel->lanes, block->subbands - first);
+        (sampling ? sample_tile : solve_tile)(self, setting, block, first, count, weights);
+        if (self->budget > 0)
+            keep_pace(self, seconds_now() - start, (double)(first + count) / block->subbands);
+    }
 }
 
 hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
@@ -200,11 +249,7 @@ hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
 
     start_block(digital, setting, &in);
     const uint64_t mode = flush_denormals();
-    if (sampled)
-        solve_by_sampling(digital, setting, &in, weights);
-    else
-        for (unsigned first = 0; first < in.subbands; first += digital->kernel->lanes)
-            solve_tile(digital, setting, &in, first, weights);
+    solve_tiles(digital, setting, &in, sampled, weights);
     set_float_mode(mode);
 
     for (unsigned user = 0; user < in.users; user++) {
@@ -219,7 +264,7 @@ hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
 
 const char *hbf_digital_kernel(const hbf_digital *digital)
 {
-    return digital->kernel->name;
+    return digital->array->kernel->name;
 }
 
 const float *hbf_digital_rates(const hbf_digital *digital)

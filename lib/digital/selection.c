@@ -15,12 +15,18 @@ int hbf_user_to_switch_off(unsigned users, const zcomplex *inverse, const double
     double most = HBF_LEAST_SELECTION_GAIN(rate) * M_LN2;
     for (unsigned j = 0; j < users; j++) {
         const double freed = share[j] / (1 - share[j] / 2);
-        double gain = priority[j] * log(error[j]);
+        double ratio[HBF_MAX_USERS]; /* by which each V_kk falls without j */
+        double gain = priority[j] * log(error[j]), ceiling = 0;
         for (unsigned k = 0; k < users; k++) {
-            const double overlap = abs2(inverse[k + j * users]) / (error[k] * error[j]);
-            if (k != j)
-                gain += freed * slope[k] - priority[k] * log(fmax(1 - overlap, 1e-16));
+            ratio[k] = k == j ? 1 : 1 - abs2(inverse[k + j * users]) / (error[k] * error[j]);
+            ratio[k] = ratio[k] > 1e-16 ? ratio[k] : 1e-16;
+            gain += k == j ? 0 : freed * slope[k];
+            ceiling += priority[k] * (1 / ratio[k] - 1);
         }
+        if (gain + ceiling <= most)
+            continue; /* as nearly always, which saves the logarithms */
+        for (unsigned k = 0; k < users; k++)
+            gain -= priority[k] * log(ratio[k]);
         if (gain > most) {
             most = gain;
             worst = (int)j;

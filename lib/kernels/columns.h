@@ -3,7 +3,7 @@
 #define HBF_KERNELS_COLUMNS_H
 
 #include "kernels/kernel.h"
-#include "kernels/vector.h"
+#include "kernels/transpose.h"
 
 enum {
     BLOCK_ROWS = REGISTERS == 32 ? 4 : 2,
@@ -27,17 +27,31 @@ INLINE void store_entries(float *columns, size_t height, size_t column, size_t r
 #define EVEN_LANE(i) (2 * (i))
 #define ODD_LANE(i) (2 * (i) + 1)
 
-/* Lane i of the result is the sum of all lanes of sums[i]. */
-INLINE vec sum_across(vec *sums)
+/* Neighbours within each group of four lanes, where a shuffle is cheapest. */
+#define NEAR_EVEN(i) ((i) / 4 * 4 + (i) % 2 * 2 + (i) % 4 / 2 * LANES)
+#define NEAR_ODD(i) (NEAR_EVEN(i) + 1)
+
+INLINE vec add_neighbours(vec a, vec b)
 {
-    UNROLL(4)
-    for (size_t left = LANES / 2; left > 0; left /= 2) {
-        UNROLL(8)
-        for (size_t i = 0; i < left; i++)
-            sums[i] = SHUFFLE(sums[2 * i], sums[2 * i + 1], EVEN_LANE) +
-                      SHUFFLE(sums[2 * i], sums[2 * i + 1], ODD_LANE);
-    }
-    return sums[0];
+    return SHUFFLE(a, b, NEAR_EVEN) + SHUFFLE(a, b, NEAR_ODD);
+}
+
+/* Lane i of the result is the sum of all lanes of sums[i]. */
+INLINE vec sum_across(const vec *sums)
+{
+    vec fours[LANES / 4];
+    FOR_EACH (i, LANES / 4)
+        fours[i] = add_neighbours(add_neighbours(sums[4 * i], sums[4 * i + 1]),
+                                  add_neighbours(sums[4 * i + 2], sums[4 * i + 3]));
+#if LANES >= 8
+    FOR_EACH (i, LANES / 8)
+        fours[i] = SHUFFLE(fours[2 * i], fours[2 * i + 1], LOW_4) +
+                   SHUFFLE(fours[2 * i], fours[2 * i + 1], HIGH_4);
+#endif
+#if LANES == 16
+    fours[0] = SHUFFLE(fours[0], fours[1], LOW_8) + SHUFFLE(fours[0], fours[1], HIGH_8);
+#endif
+    return fours[0];
 }
 
 /* A block that overhangs the edge repeats the last column there, and so writes it twice. */
@@ -46,59 +60,88 @@ INLINE size_t within(size_t index, size_t count)
     return index < count ? index : count - 1;
 }
 
+/* The block of a' b at (i0, j0). With `mirrored`, also its conjugate transpose. */
+INLINE void inner_block(size_t height, const float *a, size_t a_count, const float *b,
+                        size_t b_count, size_t i0, size_t j0, bool mirrored, double _Complex *out)
+{
+    vec sums[BLOCK_SUMS];
+    UNROLL(16)
+    for (size_t at = 0; at < BLOCK_SUMS; at++)
+        sums[at] = (vec){0};
+    for (size_t row = 0; row < height; row += LANES) {
+        UNROLL(8)
+        for (size_t at = 0; at < BLOCK_SUMS / 2; at++) {
+            const cvec sum = add_product_conj(
+                (cvec){sums[2 * at], sums[2 * at + 1]},
+                load_entries(b, height, within(j0 + at / BLOCK_ROWS, b_count), row),
+                load_entries(a, height, within(i0 + at % BLOCK_ROWS, a_count), row));
+            sums[2 * at] = sum.re;
+            sums[2 * at + 1] = sum.im;
+        }
+    }
+    typedef double widened __attribute__((vector_size(8 * LANES)));
+    double _Complex totals[BLOCK_SUMS / 2];
+    FOR_EACH (part, BLOCK_SUMS / LANES) {
+        const widened wide = __builtin_convertvector(sum_across(sums + part * LANES), widened);
+        memcpy(totals + part * LANES / 2, &wide, sizeof wide);
+    }
+    UNROLL(8)
+    for (size_t at = 0; at < BLOCK_SUMS / 2; at++) {
+        const size_t i = within(i0 + at % BLOCK_ROWS, a_count),
+                     j = within(j0 + at / BLOCK_ROWS, b_count);
+        memcpy(out + i + j * a_count, totals + at, sizeof *out);
+        if (mirrored)
+            out[j + i * a_count] = conj(totals[at]);
+    }
+}
+
+INLINE void inner_of(size_t height, const float *a, size_t a_count, const float *b, size_t b_count,
+                     double _Complex *out)
+{
+    const bool hermitian = a == b && a_count == b_count;
+    UNROLL(2)
+    for (size_t j0 = 0; j0 < b_count; j0 += BLOCK_COLUMNS) {
+        UNROLL(2)
+        for (size_t i0 = 0; i0 < a_count; i0 += BLOCK_ROWS)
+            if (!hermitian || i0 + BLOCK_ROWS > j0)
+                inner_block(height, a, a_count, b, b_count, i0, j0, hermitian && i0 > j0, out);
+    }
+}
+
 static void inner(unsigned height, const float *a, unsigned a_count, const float *b,
                   unsigned b_count, double _Complex *out)
 {
-    for (size_t j0 = 0; j0 < b_count; j0 += BLOCK_COLUMNS) {
-        for (size_t i0 = 0; i0 < a_count; i0 += BLOCK_ROWS) {
-            vec sums[BLOCK_SUMS] = {0};
-            for (size_t row = 0; row < height; row += LANES) {
-                UNROLL(8)
-                for (size_t at = 0; at < BLOCK_SUMS / 2; at++) {
-                    const cvec sum = add_product_conj(
-                        (cvec){sums[2 * at], sums[2 * at + 1]},
-                        load_entries(b, height, within(j0 + at / BLOCK_ROWS, b_count), row),
-                        load_entries(a, height, within(i0 + at % BLOCK_ROWS, a_count), row));
-                    sums[2 * at] = sum.re;
-                    sums[2 * at + 1] = sum.im;
-                }
-            }
-            float totals[BLOCK_SUMS];
-            UNROLL(4)
-            for (size_t at = 0; at < BLOCK_SUMS; at += LANES)
-                store(totals + at, sum_across(sums + at));
-            UNROLL(8)
-            for (size_t at = 0; at < BLOCK_SUMS / 2; at++)
-                out[within(i0 + at % BLOCK_ROWS, a_count) +
-                    within(j0 + at / BLOCK_ROWS, b_count) * a_count] =
-                    __builtin_complex((double)totals[2 * at], (double)totals[2 * at + 1]);
+    if (a_count == 4 && b_count == 4)
+        inner_of(height, a, 4, b, 4, out);
+    else
+        inner_of(height, a, a_count, b, b_count, out);
+}
+
+INLINE void combine_columns(unsigned count, unsigned first, size_t height, const float *a,
+                            size_t a_count, const hbf_complex *mix, bool add, float *out)
+{
+    for (size_t row = 0; row < height; row += LANES) {
+        cvec sums[4];
+        FOR_EACH (j, count)
+            sums[j] = add ? load_entries(out, height, first + j, row) : (cvec){0};
+        for (size_t i = 0; i < a_count; i++) {
+            const cvec entries = load_entries(a, height, i, row);
+            FOR_EACH (j, count)
+                sums[j] =
+                    add_product(sums[j], entries, splat_complex(mix + i + (first + j) * a_count));
         }
+        FOR_EACH (j, count)
+            store_entries(out, height, first + j, row, sums[j]);
     }
 }
 
 static void combine(unsigned height, const float *a, unsigned a_count, const hbf_complex *mix,
                     unsigned out_count, bool add, float *out)
 {
-    for (size_t j0 = 0; j0 < out_count; j0 += 4) {
-        for (size_t row = 0; row < height; row += LANES) {
-            cvec sums[4] = {0};
-            UNROLL(4)
-            for (size_t j = 0; j < 4; j++)
-                if (add)
-                    sums[j] = load_entries(out, height, within(j0 + j, out_count), row);
-            for (size_t i = 0; i < a_count; i++) {
-                const cvec entries = load_entries(a, height, i, row);
-                UNROLL(4)
-                for (size_t j = 0; j < 4; j++)
-                    sums[j] =
-                        add_product(sums[j], entries,
-                                    splat_complex(mix + i + within(j0 + j, out_count) * a_count));
-            }
-            UNROLL(4)
-            for (size_t j = 0; j < 4; j++)
-                store_entries(out, height, within(j0 + j, out_count), row, sums[j]);
-        }
-    }
+    if (a_count == 4 && out_count == 4)
+        combine_columns(4, 0, height, a, 4, mix, add, out);
+    else
+        IN_FOURS(0, out_count, combine_columns, height, a, a_count, mix, add, out);
 }
 
 /* The turn is by atan(angle), which needs no sine and bounds a wild step. */
@@ -110,8 +153,8 @@ static void turn(unsigned height, unsigned count, const float *beams, const floa
             const cvec entry = load_entries(beams, height, column, row);
             const vec angle = *(const vec *)(angles + column * height + row);
             const cvec moved = {entry.re - angle * entry.im, entry.im + angle * entry.re};
-            const vec size = root(add_abs2(splat(1e-30F), moved));
-            store_entries(turned, height, column, row, scaled(moved, 1 / size));
+            store_entries(turned, height, column, row,
+                          scaled(moved, inverse_root(add_abs2(splat(1e-30F), moved))));
         }
     }
 }

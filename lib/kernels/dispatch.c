@@ -2,11 +2,12 @@
 
 #include <string.h>
 
-extern const hbf_kernel hbf_kernel_avx512, hbf_kernel_avx2, hbf_kernel_neon, hbf_kernel_generic;
+extern const hbf_kernel hbf_kernel_avx512, hbf_kernel_avx2, hbf_kernel_neon, hbf_kernel_generic,
+    hbf_kernel_wide;
 
 const hbf_kernel *hbf_kernel_find(const char *name)
 {
-    /* Widest first. __builtin_cpu_supports also asks whether the system saves the registers. */
+    /* Fastest first. __builtin_cpu_supports also asks whether the system saves the registers. */
     const hbf_kernel *const usable[] = {
 #ifdef HAVE_KERNEL_AVX512
         __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
@@ -21,6 +22,9 @@ const hbf_kernel *hbf_kernel_find(const char *name)
         &hbf_kernel_neon,
 #endif
         &hbf_kernel_generic,
+#ifdef HAVE_KERNEL_WIDE
+        &hbf_kernel_wide,
+#endif
         NULL,
     };
     for (size_t i = 0; i < sizeof usable / sizeof(void *); i++)

@@ -5,6 +5,24 @@
 #include "kernels/kernel.h"
 #include "kernels/vector.h"
 
+/* Entries of L's column j, from row `first` down. */
+INLINE void cholesky_entries(unsigned count, unsigned first, unsigned j, const cvec *restrict gram,
+                             const vec *restrict scale, cvec *restrict matrix)
+{
+    const cvec *row_j = matrix + hbf_packed(j, 0);
+    cvec *rows[4];
+    cvec sums[4];
+    FOR_EACH (i, count) {
+        rows[i] = matrix + hbf_packed(first + (unsigned)i, 0);
+        sums[i] = scaled(gram[hbf_packed(first + (unsigned)i, j)], scale[first + i] * scale[j]);
+    }
+    for (size_t m = 0; m < j; m++)
+        FOR_EACH (i, count)
+            sums[i] = subtract_product_conj(sums[i], rows[i][m], row_j[m]);
+    FOR_EACH (i, count)
+        rows[i][j] = scaled(sums[i], row_j[j].re);
+}
+
 /* loading I + S Gamma S = L L'. Leaves L's inverse pivots on the diagonal, and in complement[k]
  * the value 1 - loading / pivot^2, found without subtracting. */
 INLINE void cholesky(unsigned users, const cvec *restrict gram, const vec *restrict scale,
@@ -18,37 +36,55 @@ INLINE void cholesky(unsigned users, const cvec *restrict gram, const vec *restr
         for (unsigned m = 0; m < j; m++)
             explained = add_abs2(explained, row_j[m]);
         const vec excess = gram[hbf_packed(j, j)].re * scale[j] * scale[j] - explained;
-        const vec pivot = 1 / root(excess + loading);
+        const vec pivot = inverse_root(excess + loading);
         row_j[j].re = pivot;
         complement[j] = excess * pivot * pivot;
-        UNROLL(8)
-        for (unsigned i = j + 1; i < users; i++) {
-            cvec *row_i = matrix + hbf_packed(i, 0);
-            cvec sum = scaled(gram[hbf_packed(i, j)], scale[i] * scale[j]);
-            UNROLL(8)
-            for (unsigned m = 0; m < j; m++)
-                sum = subtract_product_conj(sum, row_i[m], row_j[m]);
-            row_i[j] = scaled(sum, pivot);
-        }
+        IN_FOURS(j + 1, users, cholesky_entries, j, gram, scale, matrix);
     }
 }
 
-/* L to X = L^-1, in place. */
+/* Entries of row i of X = L^-1, in place, from column `first` on. */
+INLINE void triangle_entries(unsigned count, unsigned first, unsigned i, cvec *restrict matrix)
+{
+    cvec *row = matrix + hbf_packed(i, 0);
+    const cvec *above = matrix + hbf_packed(first, first);
+    cvec sums[4];
+    FOR_EACH (m, count) {
+        FOR_EACH (j, m)
+            sums[j] = add_product(sums[j], row[first + m], above[j]);
+        sums[m] = scaled(row[first + m], above[m].re);
+        above += first + m + 1;
+    }
+    for (size_t m = first + count; m < i; above += ++m)
+        FOR_EACH (j, count)
+            sums[j] = add_product(sums[j], row[m], above[j]);
+    FOR_EACH (j, count)
+        row[first + j] = scaled(sums[j], -row[i].re);
+}
+
 INLINE void invert_triangle(unsigned users, cvec *restrict matrix)
 {
     UNROLL(8)
-    for (unsigned i = 1; i < users; i++) {
-        cvec *row = matrix + hbf_packed(i, 0);
-        const vec pivot = -row[i].re;
-        UNROLL(8)
-        for (unsigned j = 0; j < i; j++) {
-            cvec sum = scaled(row[j], matrix[hbf_packed(j, j)].re);
-            UNROLL(8)
-            for (unsigned m = j + 1; m < i; m++)
-                sum = add_product(sum, row[m], matrix[hbf_packed(m, j)]);
-            row[j] = scaled(sum, pivot);
-        }
+    for (unsigned i = 1; i < users; i++)
+        IN_FOURS(0, i, triangle_entries, i, matrix);
+}
+
+/* Entries of row i of V = X' X, in place, from column `first` on. */
+INLINE void square_entries(unsigned count, unsigned first, unsigned i, unsigned users,
+                           cvec *restrict matrix)
+{
+    cvec *row = matrix + hbf_packed(i, 0);
+    const cvec *below = row;
+    cvec sums[4];
+    FOR_EACH (j, count)
+        sums[j] = scaled(row[first + j], row[i].re);
+    for (size_t m = i + 1; m < users; m++) {
+        below += m;
+        FOR_EACH (j, count)
+            sums[j] = add_product_conj(sums[j], below[first + j], below[i]);
     }
+    FOR_EACH (j, count)
+        row[first + j] = sums[j];
 }
 
 /* X to V = X' X, in place. */
@@ -58,14 +94,7 @@ INLINE void square_triangle(unsigned users, cvec *restrict matrix, vec *restrict
     for (unsigned i = 0; i < users; i++) {
         cvec *row = matrix + hbf_packed(i, 0);
         const vec pivot = row[i].re;
-        UNROLL(8)
-        for (unsigned j = 0; j < i; j++) {
-            cvec sum = scaled(row[j], pivot);
-            UNROLL(8)
-            for (unsigned m = i + 1; m < users; m++)
-                sum = add_product_conj(sum, matrix[hbf_packed(m, j)], matrix[hbf_packed(m, i)]);
-            row[j] = sum;
-        }
+        IN_FOURS(0, i, square_entries, i, users, matrix);
         vec below = {0};
         UNROLL(8)
         for (unsigned m = i + 1; m < users; m++)

@@ -1,5 +1,6 @@
 /* The digital stage for one tile of subbands, and the table that names this instruction set's. */
-#include "kernels/columns.h"
+#include "kernels/beams.h"
+#include "kernels/jacobi.h"
 #include "kernels/products.h"
 #include "kernels/project.h"
 #include "kernels/quasi_newton.h"
@@ -7,7 +8,10 @@
 #include "kernels/transpose.h"
 
 /* Calls an inline function with its first argument as a constant where that is a common size, so
- * that its loops unroll. Any other size takes the same code with loops. */
+ * that its loops unroll. Any other size takes the same code with loops, as do all in plain C. */
+#if defined(KERNEL_GENERIC) || defined(KERNEL_WIDE)
+#define WITH_SIZE(size, function, ...) function(size, __VA_ARGS__);
+#else
 #define WITH_SIZE(size, function, ...) \
     switch (size) { \
     case 2: \
@@ -22,6 +26,7 @@
     default: \
         function(size, __VA_ARGS__); \
     }
+#endif
 
 static void scale_chains(const hbf_lane_job *job, const float *user_scale, cvec *rows)
 {
@@ -38,14 +43,14 @@ INLINE void before_rounds(unsigned chains, const hbf_lane_job *job, tile *t)
     if (job->rules.published)
         scale_chains(job, job->user_scale, t->channel);
     else
-        whiten(chains, job, t->channel);
+        IN_FOURS(0, job->users, whiten_users, chains, job, t->channel);
     form_gram(job->users, chains, t->channel, t->gram);
 }
 
 INLINE void rounds(unsigned users, const hbf_lane_job *job, tile *t)
 {
     run_rounds(users, job, t);
-    form_weights(users, job->chains, t->channel, t->mix, t->weights);
+    IN_FOURS(0, job->chains, form_weights, users, job->chains, t->channel, t->mix, t->weights);
 }
 
 /* Scales the weights by their measured power, so that it is right even if the rounds were not. */
@@ -55,8 +60,8 @@ INLINE void after_rounds(unsigned chains, const hbf_lane_job *job, tile *t)
     const cvec *radiated = t->weights;
     if (job->rules.published) {
         scale_chains(job, NULL, t->weights);
-        for (unsigned at = 0; at < users * chains; at += chains)
-            apply_transposed(chains, job->factor, splat(1), t->weights + at, t->channel + at);
+        IN_FOURS(0, users, apply_transposed, chains, job->factor, job->diagonal, splat(1),
+                 t->weights, t->channel);
         radiated = t->channel;
     }
     const vec power = total_energy(users, chains, radiated);
@@ -64,12 +69,13 @@ INLINE void after_rounds(unsigned chains, const hbf_lane_job *job, tile *t)
     const vec scale = root(job->power / power);
 
     if (job->rules.published) {
-        score(users, job, power, t);
+        find_sinr(users, power, t);
+        score(users, job, t);
         for (unsigned at = 0; at < users * chains; at++)
             t->weights[at] = scaled(t->weights[at], scale);
     } else {
-        for (unsigned at = 0; at < users * chains; at += chains)
-            apply_transposed(chains, job->whitener, scale, t->weights + at, t->weights + at);
+        IN_FOURS(0, users, apply_transposed, chains, job->whitener, job->diagonal, scale,
+                 t->weights, t->weights);
     }
 }
 
@@ -101,8 +107,26 @@ static uint32_t solve(const hbf_lane_job *job, const hbf_complex *effective, uns
 }
 
 #define TEXT(name) #name
-#define KERNEL(name) \
-    const hbf_kernel hbf_kernel_##name = {TEXT(name), LANES, project, solve,   inner, \
-                                          combine,    turn,  slopes,  propose, remember}
-#define DEFINE_KERNEL(name) KERNEL(name)
-DEFINE_KERNEL(KERNEL_NAME);
+#define QUOTED(name) TEXT(name)
+#define JOIN(prefix, name) prefix##name
+#define TABLE(name) JOIN(hbf_kernel_, name)
+
+const hbf_kernel TABLE(KERNEL_NAME) = {
+    .name = QUOTED(KERNEL_NAME),
+    .lanes = LANES,
+    .project = project,
+    .solve = solve,
+    .load = load_columns,
+    .quantise = quantise,
+    .claim = claim_strongest,
+    .inner = inner,
+    .combine = combine,
+    .turn = turn,
+    .slopes = slopes,
+    .propose = propose,
+    .remember = remember,
+    .product = small_product,
+    .gram = tall_gram,
+    .invert = small_inverse,
+    .diagonalise = diagonalise,
+};

@@ -5,7 +5,7 @@
 
 #include "digital/rules.h"
 
-enum { HBF_MAX_LANES = 16 };
+enum { HBF_MAX_LANES = 16, HBF_FEW_COLUMNS = 8 };
 
 /* Where entry (row, column) of a lower triangle lies; hbf_packed(n, 0) is the triangle's size. */
 static inline unsigned hbf_packed(unsigned row, unsigned column)
@@ -13,12 +13,13 @@ static inline unsigned hbf_packed(unsigned row, unsigned column)
     return row * (row + 1) / 2 + column;
 }
 
-/* A projection table holds F[antenna][chain] as (re, re, im, im), so that one product with a
- * repeated (re, im) of CSI gives all four real terms. Rows are padded with zeros to this many
- * floats. */
-static inline unsigned hbf_projection_stride(unsigned chains)
+/* A projection table holds each entry of F as (re, re, im, im), so that one product with a repeated
+ * (re, im) of CSI gives all four real terms. It is [group][antenna][chain in the group], padded
+ * with zeros. This is where an entry starts; the table's size is that of antenna 0 and chain chains
+ * + 3. */
+static inline size_t hbf_projection_place(size_t antennas, size_t antenna, size_t chain)
 {
-    return (4 * chains + HBF_MAX_LANES - 1) / HBF_MAX_LANES * HBF_MAX_LANES;
+    return 16 * (chain / 4 * antennas + antenna) + 4 * (chain % 4);
 }
 
 /* What is the same for every tile of a block. */
@@ -28,6 +29,7 @@ typedef struct hbf_lane_job {
     float user_scale[HBF_MAX_USERS]; /* 1 / sqrt(noise) */
     float priority[HBF_MAX_USERS];   /* with a mean of 1 */
     bool weighted;                   /* false if all priorities are 1 */
+    bool diagonal;                   /* L is, as with subarrays */
     const hbf_complex *factor;       /* conj(L), packed */
     const hbf_complex *whitener;     /* conj(L^-1), packed */
     const float *chain_scale;        /* 1 / |F's column|, or 0 for a dropped chain */
@@ -77,6 +79,19 @@ typedef struct hbf_kernel {
     /* The rest serve the analog stage. Tall matrices are in column form, small ones column-major,
      * and real ones [column][height]. */
 
+    /* From rows of CSI to the columns of H. Writes each column's energy, which is not finite if an
+     * entry is not. */
+    void (*load)(unsigned antennas, const hbf_complex *csi, unsigned count, float *columns,
+                 float *energy);
+
+    /* For each entry of one column, the nearest of `states` evenly spaced phases. */
+    void (*quantise)(unsigned height, const float *column, unsigned states, int32_t *codes);
+
+    /* Gives `chain` the `count` antennas on which a column is strongest, the first among equals, of
+     * those whose owner[height] is negative. */
+    void (*claim)(unsigned height, const float *column, unsigned count, int32_t chain,
+                  int32_t *owner);
+
     /* out = a' b */
     void (*inner)(unsigned height, const float *a, unsigned a_count, const float *b,
                   unsigned b_count, double _Complex *out);
@@ -96,6 +111,24 @@ typedef struct hbf_kernel {
     /* Writes the next step to the memory's free slot, and keeps it once it has been taken. */
     void (*propose)(hbf_curvature *memory, const float *slope, const float *reach);
     void (*remember)(hbf_curvature *memory, const float *old_slope, const float *new_slope);
+
+    /* These are in double precision, and column-major. */
+
+    /* out (rows x columns) = a b, or a b' */
+    void (*product)(unsigned rows, unsigned columns, unsigned inner, const double _Complex *a,
+                    bool adjoint, const double _Complex *b, double _Complex *out);
+
+    /* The lower triangle of a' a, for a tall matrix. */
+    void (*gram)(unsigned rows, unsigned columns, const double _Complex *a, unsigned out_rows,
+                 double _Complex *out);
+
+    /* Inverts a Hermitian matrix in place, and writes the pivots, whose product is its determinant.
+     * False if it is not positive. */
+    bool (*invert)(unsigned size, double _Complex *matrix, double *pivots);
+
+    /* For a whole Hermitian matrix of up to HBF_FEW_COLUMNS rows: its diagonal becomes the
+     * eigenvalues, in no order, and `vectors` their columns, to single precision. */
+    void (*diagonalise)(unsigned size, double _Complex *matrix, double _Complex *vectors);
 } hbf_kernel;
 
 /* The kernel of that name, or the widest for NULL or ""; NULL if the processor cannot run it. */

@@ -6,7 +6,11 @@
 #include "kernels/kernel.h"
 #include "kernels/vector.h"
 
-enum { CHAINS_PER_VECTOR = LANES / 4, PANEL_ROWS = REGISTERS == 32 ? 8 : 4, PANEL_VECTORS = 2 };
+enum { CHAINS_PER_VECTOR = LANES / 4, PANEL_ROWS = REGISTERS == 32 ? 8 : 6, PANEL_VECTORS = 2 };
+
+/* CSI comes from another core or from memory, and a panel's rows are more streams than the
+ * processor foresees. So while one panel is summed, what lies this far beyond it is fetched. */
+enum { FETCH_AHEAD_BYTES = 2048 };
 
 /* A chain's four sums are (cr fr, ci fr, cr fi, ci fi). The result fills the low half. */
 #define DIRECT_TERM(i) ((i) / 2 * 4 + (i) % 2)
@@ -19,61 +23,79 @@ INLINE vec combine_terms(vec sums)
            SHUFFLE(sums, sums, CROSS_TERM) * (vec){FOR_LANES(CROSS_SIGN)};
 }
 
-/* `rows` rows by `vectors` vectors of chains, summed in registers. */
-INLINE void project_panel(const float *table, unsigned stride, unsigned antennas,
-                          const hbf_complex *csi, unsigned rows, unsigned vectors, hbf_complex *out,
-                          unsigned out_stride)
+typedef struct projection {
+    const float *table;
+    size_t antennas, chains;
+    uintptr_t fetch;   /* the next address to fetch, which may lie past the CSI */
+    size_t fetch_step; /* for each antenna of each panel, in bytes a row */
+} projection;
+
+/* `rows` rows by `vectors` vectors of chains from `chain` on, summed in registers. */
+INLINE void project_panel(projection *p, const hbf_complex *csi, unsigned rows, size_t chain,
+                          unsigned vectors, hbf_complex *out)
 {
-    vec sums[PANEL_ROWS][PANEL_VECTORS] = {0};
-    for (size_t antenna = 0; antenna < antennas; antenna++) {
-        const vec *shifters = (const vec *)(table + antenna * stride);
+    const size_t antennas = p->antennas, step = p->fetch_step * rows;
+    const vec *shifters[PANEL_VECTORS];
+    FOR_EACH (v, vectors)
+        shifters[v] = (const vec *)(p->table + hbf_projection_place(antennas, 0,
+                                                                    chain + v * CHAINS_PER_VECTOR));
+    vec sums[PANEL_ROWS][PANEL_VECTORS];
+    UNROLL(8)
+    for (size_t row = 0; row < rows; row++)
+        FOR_EACH (v, vectors)
+            sums[row][v] = (vec){0};
+    for (size_t antenna = 0; antenna < antennas; antenna++, p->fetch += step) {
+        __builtin_prefetch((const void *)p->fetch); /* NOLINT(performance-no-int-to-ptr) */
         UNROLL(8)
         for (size_t row = 0; row < rows; row++) {
             const vec entry = splat_pair(csi + row * antennas + antenna);
-            UNROLL(2)
-            for (unsigned v = 0; v < vectors; v++)
-                sums[row][v] += entry * shifters[v];
+            FOR_EACH (v, vectors)
+                sums[row][v] += entry * shifters[v][antenna * (16 / LANES)];
         }
     }
     UNROLL(8)
     for (size_t row = 0; row < rows; row++) {
-        UNROLL(2)
-        for (size_t v = 0; v < vectors; v++) {
+        FOR_EACH (v, vectors) {
             const vec result = combine_terms(sums[row][v]);
-            memcpy(out + row * out_stride + v * CHAINS_PER_VECTOR, &result, sizeof result / 2);
+            memcpy(out + row * p->chains + chain + v * CHAINS_PER_VECTOR, &result,
+                   sizeof result / 2);
         }
     }
 }
 
 /* The last chains go first: their padding spills into the next row, which is written later. */
-INLINE void project_rows(const float *table, unsigned antennas, unsigned chains,
-                         const hbf_complex *csi, unsigned rows, hbf_complex *out)
+INLINE void project_rows(projection *p, const hbf_complex *csi, size_t first, unsigned rows,
+                         hbf_complex *out)
 {
-    const unsigned stride = hbf_projection_stride(chains);
-    size_t left = (chains + CHAINS_PER_VECTOR - 1) / CHAINS_PER_VECTOR;
-    if (left % PANEL_VECTORS) {
-        left--;
-        project_panel(table + left * LANES, stride, antennas, csi, rows, 1,
-                      out + left * CHAINS_PER_VECTOR, chains);
-    }
+    csi += first * p->antennas;
+    out += first * p->chains;
+    p->fetch = (uintptr_t)(csi + rows * p->antennas) + FETCH_AHEAD_BYTES;
+    size_t left = (p->chains + CHAINS_PER_VECTOR - 1) / CHAINS_PER_VECTOR;
+    if (left % PANEL_VECTORS)
+        project_panel(p, csi, rows, --left * CHAINS_PER_VECTOR, 1, out);
     while (left > 0) {
         left -= PANEL_VECTORS;
-        project_panel(table + left * LANES, stride, antennas, csi, rows, PANEL_VECTORS,
-                      out + left * CHAINS_PER_VECTOR, chains);
+        project_panel(p, csi, rows, left * CHAINS_PER_VECTOR, PANEL_VECTORS, out);
     }
 }
 
 static void project(const float *table, unsigned antennas, unsigned chains, const hbf_complex *csi,
                     unsigned rows, hbf_complex *effective)
 {
+    const unsigned panels =
+        (chains + PANEL_VECTORS * CHAINS_PER_VECTOR - 1) / (PANEL_VECTORS * CHAINS_PER_VECTOR);
+    projection p = {.table = table,
+                    .antennas = antennas,
+                    .chains = chains,
+                    .fetch_step = (sizeof *csi + panels - 1) / panels};
     size_t row = 0;
-    for (; row + PANEL_ROWS <= rows; row += PANEL_ROWS)
-        project_rows(table, antennas, chains, csi + row * antennas, PANEL_ROWS,
-                     effective + row * chains);
-    for (; row + 2 <= rows; row += 2)
-        project_rows(table, antennas, chains, csi + row * antennas, 2, effective + row * chains);
-    if (row < rows)
-        project_rows(table, antennas, chains, csi + row * antennas, 1, effective + row * chains);
+    /* Two rows are too few to fill the pipeline, so eight go as two fours. */
+    for (; row + PANEL_ROWS <= rows && rows - row != PANEL_ROWS + 2; row += PANEL_ROWS)
+        project_rows(&p, csi, row, PANEL_ROWS, effective);
+    for (; row + 4 <= rows; row += 4)
+        project_rows(&p, csi, row, 4, effective);
+    for (; row < rows; row++)
+        project_rows(&p, csi, row, 1, effective);
 }
 
 #endif

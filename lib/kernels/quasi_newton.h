@@ -5,32 +5,23 @@
 #include "kernels/kernel.h"
 #include "kernels/vector.h"
 
-#define OPPOSITE_HALF(i) ((i) ^ LANES / 2)
-#define OPPOSITE_QUARTER(i) ((i) ^ LANES / 4)
-
-INLINE float sum_of_lanes(vec value)
+/* Adds factor times `addend` to `sum`, and returns the product of the result with `other`. */
+INLINE float add_then_dot(size_t vectors, float factor, const float *addend, vec *sum,
+                          const float *other)
 {
-    value += SHUFFLE(value, value, OPPOSITE_HALF);
-    value += SHUFFLE(value, value, OPPOSITE_QUARTER);
-    float sum = value[0];
-    UNROLL(4)
-    for (unsigned lane = 1; lane < LANES / 4; lane++)
-        sum += value[lane];
-    return sum;
-}
-
-INLINE float dot(size_t vectors, const vec *a, const vec *b)
-{
-    vec sum = {0};
-    for (size_t i = 0; i < vectors; i++)
-        sum += a[i] * b[i];
-    return sum_of_lanes(sum);
-}
-
-INLINE void add_multiple(size_t vectors, float factor, const float *a, vec *sum)
-{
-    for (size_t i = 0; i < vectors; i++)
-        sum[i] += factor * ((const vec *)a)[i];
+    vec totals[4] = {0};
+    size_t at = 0;
+    for (; at + 4 <= vectors; at += 4) {
+        FOR_EACH (i, 4) {
+            sum[at + i] += factor * ((const vec *)addend)[at + i];
+            totals[i] += sum[at + i] * ((const vec *)other)[at + i];
+        }
+    }
+    for (; at < vectors; at++) {
+        sum[at] += factor * ((const vec *)addend)[at];
+        totals[0] += sum[at] * ((const vec *)other)[at];
+    }
+    return sum_of_lanes((totals[0] + totals[1]) + (totals[2] + totals[3]));
 }
 
 /* Makes `step`, the memory's free slot, its newest pair, unless the curvature has the wrong sign.
@@ -41,8 +32,8 @@ static void remember(hbf_curvature *memory, const float *old_slope, const float 
     const unsigned slot = memory->next;
     vec *change = (vec *)memory->change[slot];
     for (size_t i = 0; i < vectors; i++)
-        change[i] = ((const vec *)old_slope)[i] - ((const vec *)new_slope)[i];
-    const float curvature = dot(vectors, (const vec *)memory->step[slot], change);
+        change[i] = ((const vec *)old_slope)[i];
+    const float curvature = add_then_dot(vectors, -1, new_slope, change, memory->step[slot]);
     if (!(curvature > 1e-25F)) {
         memory->count = 0;
         return;
@@ -50,6 +41,11 @@ static void remember(hbf_curvature *memory, const float *old_slope, const float 
     memory->per_curvature[slot] = 1 / curvature;
     memory->next = (slot + 1) % HBF_CURVATURE_SLOTS;
     memory->count += memory->count < HBF_CURVATURE_SLOTS - 1;
+}
+
+INLINE unsigned slot_of_age(const hbf_curvature *memory, unsigned age)
+{
+    return memory->next >= age ? memory->next - age : memory->next + HBF_CURVATURE_SLOTS - age;
 }
 
 /* The two-loop recursion, into the memory's free slot. `reach` is the first guess at the inverse
@@ -61,29 +57,35 @@ static void propose(hbf_curvature *memory, const float *slope, const float *reac
     for (size_t i = 0; i < vectors; i++)
         step[i] = ((const vec *)slope)[i];
 
+    /* Each pass finishes one pair's correction and begins the next one's. */
     float along[HBF_CURVATURE_SLOTS];
-    float scale = 1;
+    float factor = 0, scale = 1;
+    const float *addend = slope;
     for (unsigned age = 1; age <= memory->count; age++) {
-        const unsigned slot = (memory->next + HBF_CURVATURE_SLOTS - age) % HBF_CURVATURE_SLOTS;
-        const vec *change = (const vec *)memory->change[slot];
-        along[age] =
-            memory->per_curvature[slot] * dot(vectors, (const vec *)memory->step[slot], step);
-        add_multiple(vectors, -along[age], memory->change[slot], step);
-        if (age == 1) {
-            vec sum = {0};
-            for (size_t i = 0; i < vectors; i++)
-                sum += change[i] * change[i] * ((const vec *)reach)[i];
-            scale = 1 / (memory->per_curvature[slot] * sum_of_lanes(sum));
-        }
+        const unsigned slot = slot_of_age(memory, age);
+        along[age] = memory->per_curvature[slot] *
+                     add_then_dot(vectors, factor, addend, step, memory->step[slot]);
+        factor = -along[age];
+        addend = memory->change[slot];
+    }
+    if (memory->count > 0) {
+        const vec *change = (const vec *)memory->change[slot_of_age(memory, 1)];
+        vec sum = {0};
+        for (size_t i = 0; i < vectors; i++)
+            sum += change[i] * change[i] * ((const vec *)reach)[i];
+        scale = 1 / (memory->per_curvature[slot_of_age(memory, 1)] * sum_of_lanes(sum));
     }
     for (size_t i = 0; i < vectors; i++)
-        step[i] *= scale * ((const vec *)reach)[i];
+        step[i] = (step[i] + factor * ((const vec *)addend)[i]) * scale * ((const vec *)reach)[i];
+    factor = 0;
     for (unsigned age = memory->count; age >= 1; age--) {
-        const unsigned slot = (memory->next + HBF_CURVATURE_SLOTS - age) % HBF_CURVATURE_SLOTS;
-        const float back =
-            memory->per_curvature[slot] * dot(vectors, (const vec *)memory->change[slot], step);
-        add_multiple(vectors, along[age] - back, memory->step[slot], step);
+        const unsigned slot = slot_of_age(memory, age);
+        factor = along[age] - memory->per_curvature[slot] *
+                                  add_then_dot(vectors, factor, addend, step, memory->change[slot]);
+        addend = memory->step[slot];
     }
+    for (size_t i = 0; i < vectors; i++)
+        step[i] += factor * ((const vec *)addend)[i];
 }
 
 #endif

@@ -32,9 +32,11 @@ INLINE void measure(unsigned users, mask fresh, tile *restrict t)
     vec power = {0};
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
-        const vec fair =
-            choose(t->stream_power[k] > 1e-30F, t->share[k] / t->stream_power[k], (vec){0});
-        t->gain[k] = choose(fresh, fair, t->gain[k]);
+        if (lane_bits(fresh)) {
+            const vec fair =
+                choose(t->stream_power[k] > 1e-30F, t->share[k] / t->stream_power[k], (vec){0});
+            t->gain[k] = choose(fresh, fair, t->gain[k]);
+        }
         const cvec *row = t->inverse + hbf_packed(k, 0);
         vec interference = {0};
         UNROLL(8)
@@ -50,13 +52,20 @@ INLINE void measure(unsigned users, mask fresh, tile *restrict t)
     t->power = power;
 }
 
-/* Sets each user's SINR and rate for a transmit power of `power`; returns the weighted sum. */
-INLINE vec score(unsigned users, const hbf_lane_job *job, vec power, tile *restrict t)
+/* For a transmit power of `power`. */
+INLINE void find_sinr(unsigned users, vec power, tile *restrict t)
+{
+    UNROLL(8)
+    for (unsigned k = 0; k < users; k++)
+        t->sinr[k] = t->wanted[k] / (t->interference[k] + t->share[k] * power);
+}
+
+/* From the SINRs to each user's rate; returns the weighted sum. */
+INLINE vec score(unsigned users, const hbf_lane_job *job, tile *restrict t)
 {
     vec sum = {0};
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
-        t->sinr[k] = t->wanted[k] / (t->interference[k] + t->share[k] * power);
         t->rate[k] = log2_1p(t->sinr[k]);
         sum += job->priority[k] * t->rate[k];
     }
@@ -137,7 +146,7 @@ INLINE void start_zero_forcing(unsigned users, const hbf_lane_job *job, tile *re
 INLINE mask mix_has_settled(unsigned users, float tolerance, tile *restrict t)
 {
     form_mix(users, t);
-    const vec unit = 1 / root(t->power);
+    const vec unit = inverse_root(t->power);
     vec change = {0};
     vec size = {0};
     UNROLL(4)
@@ -183,7 +192,8 @@ INLINE void run_rounds(unsigned users, const hbf_lane_job *job, tile *restrict t
     for (;;) {
         condition = invert(users, t->gram, t->scale, 1, t->inverse, t->complement);
         measure(users, fresh, t);
-        const vec rate = score(users, job, t->power, t);
+        find_sinr(users, t->power, t);
+        const vec rate = rules.published ? (vec){0} : score(users, job, t);
         t->sound &= (condition < MAX_PASSING_CONDITION) & (t->power > 0);
         rounds_left += ~fresh;
         done |= ~t->sound | (rounds_left <= 0);
@@ -199,7 +209,11 @@ INLINE void run_rounds(unsigned users, const hbf_lane_job *job, tile *restrict t
         if (all_lanes(done))
             break;
         last_rate = rate;
-        step(users, job, done, switched_off, t);
+        /* With constant masks, the next round need not wait for the tests above. */
+        if (lane_bits(done | fresh))
+            step(users, job, done, switched_off, t);
+        else
+            step(users, job, (mask){0}, (mask){0} - 1, t);
     }
     t->sound &= (condition < MAX_CONDITION) & (condition * best_snr < MAX_NULL_DEPTH);
     if (!rules.published)

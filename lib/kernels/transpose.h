@@ -4,24 +4,47 @@
 
 #include "kernels/vector.h"
 
-#define ZIP_LOW(i) ((i) / 2 + (i) % 2 * LANES)
-#define ZIP_HIGH(i) (ZIP_LOW(i) + LANES / 2)
+/* Within each group of four lanes, where a shuffle is cheapest. */
+#define ZIP_LOW(i) ((i) / 4 * 4 + (i) % 4 / 2 + (i) % 2 * LANES)
+#define ZIP_HIGH(i) (ZIP_LOW(i) + 2)
 
-/* log2(LANES) perfect shuffles transpose a square. */
+/* Two rows trade their off-diagonal runs of `span` lanes. */
+#define TRADE_LOW(i, span) ((i) & (span) ? LANES + (i) - (span) : (i))
+#define TRADE_HIGH(i, span) ((i) & (span) ? LANES + (i) : (i) + (span))
+#define LOW_4(i) TRADE_LOW(i, 4)
+#define HIGH_4(i) TRADE_HIGH(i, 4)
+#define LOW_8(i) TRADE_LOW(i, 8)
+#define HIGH_8(i) TRADE_HIGH(i, 8)
+
+/* Each square of four is transposed in place, and then the squares change places. */
 INLINE void transpose(vec rows[LANES])
 {
     UNROLL(4)
-    for (unsigned span = 1; span < LANES; span *= 2) {
-        vec next[LANES];
-        UNROLL(8)
-        for (unsigned i = 0; i < LANES / 2; i++) {
-            next[2 * i] = SHUFFLE(rows[i], rows[i + LANES / 2], ZIP_LOW);
-            next[2 * i + 1] = SHUFFLE(rows[i], rows[i + LANES / 2], ZIP_HIGH);
-        }
-        UNROLL(16)
-        for (unsigned i = 0; i < LANES; i++)
-            rows[i] = next[i];
+    for (vec *four = rows; four < rows + LANES; four += 4) {
+        const vec a = SHUFFLE(four[0], four[2], ZIP_LOW), b = SHUFFLE(four[0], four[2], ZIP_HIGH);
+        const vec c = SHUFFLE(four[1], four[3], ZIP_LOW), d = SHUFFLE(four[1], four[3], ZIP_HIGH);
+        four[0] = SHUFFLE(a, c, ZIP_LOW);
+        four[1] = SHUFFLE(a, c, ZIP_HIGH);
+        four[2] = SHUFFLE(b, d, ZIP_LOW);
+        four[3] = SHUFFLE(b, d, ZIP_HIGH);
     }
+#if LANES >= 8
+    UNROLL(8)
+    for (unsigned pair = 0; pair < LANES / 2; pair++) {
+        vec *low = rows + pair / 4 * 8 + pair % 4;
+        const vec kept = *low;
+        low[0] = SHUFFLE(kept, low[4], LOW_4);
+        low[4] = SHUFFLE(kept, low[4], HIGH_4);
+    }
+#endif
+#if LANES == 16
+    UNROLL(8)
+    for (vec *low = rows; low < rows + 8; low++) {
+        const vec kept = *low;
+        low[0] = SHUFFLE(kept, low[8], LOW_8);
+        low[8] = SHUFFLE(kept, low[8], HIGH_8);
+    }
+#endif
 }
 
 /* Spare lanes repeat the last subband, so they never need a round that it does not. */

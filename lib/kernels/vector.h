@@ -11,8 +11,11 @@
 /* FOR_LANES(f) lists f(0), f(1) and so on, to spell out a shuffle. */
 #define FOUR_LANES(f, base) f((base)), f((base) + 1), f((base) + 2), f((base) + 3)
 
-#if defined(KERNEL_AVX512)
+/* KERNEL_WIDE is the shape of AVX-512 in plain C, so that any processor can test it. */
+#if defined(KERNEL_AVX512) || defined(KERNEL_WIDE)
+#ifdef KERNEL_AVX512
 #include <immintrin.h>
+#endif
 #define LANES 16
 #define REGISTERS 32
 #define FOR_LANES(f) FOUR_LANES(f, 0), FOUR_LANES(f, 4), FOUR_LANES(f, 8), FOUR_LANES(f, 12)
@@ -35,12 +38,30 @@
 #define INLINE static inline __attribute__((always_inline))
 
 /* Unrolling multiplies the time to compile instrumented code, and buys nothing there. */
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(KERNEL_WIDE)
 #define UNROLL(times)
 #else
 #define PRAGMA(text) _Pragma(#text)
 #define UNROLL(times) PRAGMA(GCC unroll times)
 #endif
+
+/* Calls function(count, first, ...) over a range, with a constant count of at most four. Four sums
+ * side by side hide the latency of each. */
+#define IN_FOURS(begin, end, function, ...) \
+    do { \
+        unsigned first_ = (begin); \
+        UNROLL(2) \
+        for (; first_ + 4 <= (end); first_ += 4) \
+            function(4, first_, __VA_ARGS__); \
+        if (first_ + 3 == (end)) \
+            function(3, first_, __VA_ARGS__); \
+        else if (first_ + 2 == (end)) \
+            function(2, first_, __VA_ARGS__); \
+        else if (first_ + 1 == (end)) \
+            function(1, first_, __VA_ARGS__); \
+    } while (0)
+
+#define FOR_EACH(index, count) UNROLL(4) for (size_t index = 0; index < (count); index++)
 
 typedef float vec __attribute__((vector_size(4 * LANES), may_alias));
 typedef int32_t mask __attribute__((vector_size(4 * LANES))); /* a comparison gives -1 or 0 */
@@ -80,13 +101,23 @@ INLINE vec splat_pair(const hbf_complex *from)
 
 INLINE vec choose(mask condition, vec yes, vec no)
 {
+#ifdef KERNEL_AVX2
+    return _mm256_blendv_ps(no, yes, (__m256)condition);
+#else
     return (vec)(((mask)yes & condition) | ((mask)no & ~condition));
+#endif
 }
 
 /* It passes on a NaN in `value`. */
 INLINE vec at_least(vec value, vec floor)
 {
+#if defined(KERNEL_AVX512)
+    return _mm512_max_ps(floor, value);
+#elif defined(KERNEL_AVX2)
+    return _mm256_max_ps(floor, value);
+#else
     return choose(value < floor, floor, value);
+#endif
 }
 
 INLINE vec root(vec value)
@@ -98,7 +129,24 @@ INLINE vec root(vec value)
 #elif defined(KERNEL_NEON)
     return vsqrtq_f32(value);
 #else
-    return (vec){sqrtf(value[0]), sqrtf(value[1]), sqrtf(value[2]), sqrtf(value[3])};
+    for (unsigned lane = 0; lane < LANES; lane++)
+        value[lane] = sqrtf(value[lane]);
+    return value;
+#endif
+}
+
+/* 1 / sqrt(value) to 3e-7, for a value that is finite and above 0; otherwise NaN or infinite. */
+INLINE vec inverse_root(vec value)
+{
+#if defined(KERNEL_AVX512) || defined(KERNEL_AVX2)
+#ifdef KERNEL_AVX512
+    const vec guess = _mm512_rsqrt14_ps(value);
+#else
+    const vec guess = _mm256_rsqrt_ps(value);
+#endif
+    return guess + 0.5F * guess * (1 - value * guess * guess);
+#else
+    return 1 / root(value);
 #endif
 }
 
@@ -110,8 +158,20 @@ INLINE uint32_t lane_bits(mask condition)
 #elif defined(KERNEL_AVX2)
     return (uint32_t)_mm256_movemask_ps((__m256)condition);
 #else
-    const mask bits = condition & (mask){1, 2, 4, 8};
-    return (uint32_t)(bits[0] | bits[1] | bits[2] | bits[3]);
+    uint32_t bits = 0;
+    UNROLL(4)
+    for (unsigned lane = 0; lane < LANES; lane++)
+        bits |= (uint32_t)condition[lane] & 1U << lane;
+    return bits;
+#endif
+}
+
+INLINE unsigned lanes_set(mask condition)
+{
+#if LANES > 4
+    return (unsigned)__builtin_popcount(lane_bits(condition));
+#else
+    return (unsigned)-(condition[0] + condition[1] + condition[2] + condition[3]);
 #endif
 }
 
@@ -125,6 +185,20 @@ INLINE bool all_lanes(mask condition)
 INLINE mask first_lanes(unsigned count)
 {
     return (mask){FOR_LANES(SAME_LANE)} < (int32_t)count;
+}
+
+#define OPPOSITE_HALF(i) ((i) ^ LANES / 2)
+#define OPPOSITE_QUARTER(i) ((i) ^ LANES / 4)
+
+INLINE float sum_of_lanes(vec value)
+{
+    value += SHUFFLE(value, value, OPPOSITE_HALF);
+    value += SHUFFLE(value, value, OPPOSITE_QUARTER);
+    float sum = value[0];
+    UNROLL(4)
+    for (unsigned lane = 1; lane < LANES / 4; lane++)
+        sum += value[lane];
+    return sum;
 }
 
 /* With value = 2^e m and m near 1, log m = 2 atanh(z) for z = (m - 1) / (m + 1). `less_one` is

@@ -8,6 +8,8 @@
 #include "digital/rules.h"
 #include "support/unit.h"
 
+static const char *const KERNELS[] = {"generic", "wide", "avx2", "avx512", "neon"};
+
 typedef struct scene_plan {
     unsigned antennas, chains, users, subbands;
     hbf_connection connection;

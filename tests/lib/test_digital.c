@@ -187,17 +187,37 @@ static void bad_arguments_are_refused(void **state)
     bad[4].struct_size = offsetof(hbf_block, priority);
     assert_int_equal(hbf_digital_execute(s.digital, s.setting, &bad[4], s.weights), HBF_OK);
 
-    hbf_digital *digital = NULL;
+    hbf_array *array = NULL;
     setenv("HBF_KERNEL", "mmx", 1);
-    assert_int_equal(hbf_digital_create(&digital, s.array, HBF_METHOD_REFINED, 2),
-                     HBF_ERROR_KERNEL);
+    assert_int_equal(hbf_array_create(&array, 2, 2, HBF_CONNECTION_FULL, 0), HBF_ERROR_KERNEL);
     unsetenv("HBF_KERNEL");
+    scene_close(&s);
+}
+
+/* No block meets a budget of a picosecond, and every block meets one of an hour. */
+static void a_budget_bounds_the_rounds(void **state)
+{
+    scene s;
+    scene_open(&s, (scene_plan){32, 4, 4, 200, .phase_states = 64, .seed = 3});
+    s.block.noise = 3;
+    const double unbounded = scene_precode(&s);
+    hbf_digital_set_budget(s.digital, 3600);
+    assert_near(scene_precode(&s), unbounded, 0);
+    hbf_digital_set_budget(s.digital, 1e-12);
+    scene_precode(&s);
+    const double hurried = scene_precode(&s);
+    assert_between(hurried, 0.5 * unbounded, 0.99 * unbounded);
+    assert_between(scene_power(&s, 199), 0.999, 1);
+    assert_near(scene_precode_by_oracle(&s, (hbf_rules){.max_rounds = 0}), hurried, 1e-3 * hurried);
+    hbf_digital_set_budget(s.digital, 0);
+    assert_near(scene_precode(&s), unbounded, 0);
     scene_close(&s);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_budget_bounds_the_rounds),
         cmocka_unit_test(one_user_gets_the_matched_filter),
         cmocka_unit_test(the_bound_water_fills_orthogonal_users),
         cmocka_unit_test(the_rate_never_falls_between_rounds),

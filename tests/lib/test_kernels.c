@@ -167,6 +167,7 @@ int main(void)
 #ifdef __aarch64__
         TESTS_OF("neon"),
 #else
+        TESTS_OF("wide"),
         TESTS_OF("avx2"),
         TESTS_OF("avx512"),
 #endif

@@ -80,7 +80,6 @@ static void assert_value_and_slopes_are_plain(hbf_search *search)
 
 static void every_kernel_finds_the_plain_value_and_slopes(void **state)
 {
-    static const char *const KERNELS[] = {"generic", "avx2", "avx512", "neon"};
     static const float PRIORITY[] = {1, 4, 2};
     for (size_t i = 0; i < 4 * COUNT_OF(KERNELS); i++) {
         if (!hbf_kernel_find(KERNELS[i / 4]))

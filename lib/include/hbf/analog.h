@@ -31,6 +31,9 @@ HBF_API hbf_status hbf_analog_execute(hbf_analog *analog, const hbf_block *block
  * Infinite without a `previous`, and with the subspace method, which predicts nothing. */
 HBF_API double hbf_analog_gain(const hbf_analog *analog);
 
+/* How often the last search evaluated its objective, which is where its time goes. */
+HBF_API unsigned hbf_analog_evaluations(const hbf_analog *analog);
+
 /* The share of a block's channel energy, 0 to 1, that lies within reach of a setting's beams.
  * The block is CSI or a covariance. It costs one product of the block with F. */
 HBF_API hbf_status hbf_analog_captured(hbf_analog *analog, const hbf_block *block,

@@ -18,7 +18,8 @@ typedef enum hbf_connection {
 typedef struct hbf_array hbf_array;
 
 /* chains <= antennas. phase_states is 2 or more, or 0 for continuous phases.
- * The array must outlive every object created from it. */
+ * The array must outlive every object created from it. They take the widest kernel that the
+ * processor runs, or the one that HBF_KERNEL in the environment names. */
 HBF_API hbf_status hbf_array_create(hbf_array **array, unsigned antennas, unsigned chains,
                                     hbf_connection connection, unsigned phase_states);
 HBF_API void hbf_array_destroy(hbf_array *array);

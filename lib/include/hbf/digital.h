@@ -10,8 +10,7 @@ extern "C" {
 
 typedef struct hbf_digital hbf_digital;
 
-/* All workspace is sized here, for up to max_users and any number of subbands. It takes the
- * widest kernel that the processor runs, or the one that HBF_KERNEL in the environment names. */
+/* All workspace is sized here, for up to max_users and any number of subbands. */
 HBF_API hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *array,
                                       hbf_method method, unsigned max_users);
 HBF_API void hbf_digital_destroy(hbf_digital *digital);
@@ -22,13 +21,19 @@ HBF_API void hbf_digital_destroy(hbf_digital *digital);
 enum { HBF_MAX_DRAWS = 1024 };
 HBF_API hbf_status hbf_digital_set_draws(hbf_digital *digital, unsigned draws);
 
+/* Aims to solve each block within this time; 0, as at first, sets no bound. While a block is behind
+ * that pace its subbands get one round in place of all, and no SAA, and then only the start. The
+ * weights then depend on the machine's speed. */
+HBF_API void hbf_digital_set_budget(hbf_digital *digital, double seconds);
+
 /* "avx512", "avx2", "neon" or "generic". */
 HBF_API const char *hbf_digital_kernel(const hbf_digital *digital);
 
 /* Writes weights[subband][user][chain] for a block of CSI or effective CSI: the array sends
  * x = F sum_k weights[k] s[k]. They are finite, and each subband sends unit power, less a margin
  * for rounding, or nothing if its channel is zero. Non-finite CSI counts as zero. It does not
- * allocate. After an error the weights are undefined. */
+ * allocate. A block with no finite entry gives zero weights and HBF_ERROR_NOT_FINITE; after any
+ * other error they are undefined. */
 HBF_API hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
                                        const hbf_block *block, hbf_complex *weights);
 
