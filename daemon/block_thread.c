@@ -1,10 +1,10 @@
 #include "block_thread.h"
 
 #include "clock.h"
+#include "crew.h"
 #include "publisher.h"
 #include "sockets.h"
 
-#include <hbf/digital.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +18,7 @@ struct block_thread {
     const daemon_config *config;
     report *reporter;
     void *csi;
-    hbf_digital *digital;
+    crew *solvers;
     history settings;
     publisher out;
     hbf_kind last_kind;
@@ -65,13 +65,10 @@ hbf_status block_thread_create(block_thread **thread, daemon_state *state, void 
     self->csi = csi;
     publisher_init(&self->out, out, self->config, &self->settings);
 
-    hbf_status status = hbf_digital_create(&self->digital, state->array, self->config->method,
-                                           self->config->max_users);
-    if (status == HBF_OK)
-        status = hbf_digital_set_draws(self->digital, self->config->draws);
+    const hbf_status status = crew_create(&self->solvers, state->array, self->config);
     if (status != HBF_OK)
         return status;
-    state->kernel = hbf_digital_kernel(self->digital);
+    state->kernel = crew_kernel(self->solvers);
     adopt_settings(self, NULL);
     return HBF_OK;
 }
@@ -81,7 +78,7 @@ void block_thread_destroy(block_thread *self)
     if (!self)
         return;
     inbound_release(&self->covariance);
-    hbf_digital_destroy(self->digital);
+    crew_destroy(self->solvers);
     history_free(&self->settings);
     free(self);
 }
@@ -175,18 +172,22 @@ static void steer_on_block(block_thread *self, const inbound *message)
         adopt_settings(self, &message->header.block);
 }
 
-static void count_served(block_thread *self, const hbf_header *header, uint64_t start_ns)
+static void count_served(block_thread *self, const hbf_header *header, const outcome *result,
+                         uint64_t start_ns)
 {
     tally *own = &self->reporter->own;
     own->served_ns = monotonic_ns();
     timings_record(&self->state->digital_durations, own->served_ns - start_ns);
     own->blocks_out++;
-    own->blocks_with_dropouts += hbf_digital_dropouts(self->digital) > 0;
-    own->subbands_fallback += hbf_digital_fallbacks(self->digital);
+    own->blocks_over_budget +=
+        self->config->budget_us > 0 &&
+        own->served_ns - start_ns > (uint64_t)self->config->budget_us * NS_PER_US;
+    own->blocks_with_dropouts += result->dropouts > 0;
+    own->subbands_fallback += result->fallbacks;
     own->block = header->block;
     own->users = header->users;
     own->subbands = header->subbands;
-    memcpy(own->rates, hbf_digital_rates(self->digital), header->users * sizeof own->rates[0]);
+    memcpy(own->rates, result->rates, header->users * sizeof own->rates[0]);
     publish_stats(self);
 }
 
@@ -203,14 +204,14 @@ static refusal answer(block_thread *self, const inbound *message)
     if (!weights)
         return REFUSAL_SOLVER;
     const uint64_t start_ns = monotonic_ns();
-    const hbf_status status =
-        hbf_digital_execute(self->digital, used->setting, &message->block, weights);
-    if (status != HBF_OK) {
+    outcome result;
+    crew_solve(self->solvers, used->setting, &message->block, weights, &result);
+    if (result.status != HBF_OK) {
         zmq_msg_close(&frame);
-        return refusal_of_status(status);
+        return refusal_of_status(result.status);
     }
-    count_served(self, header, start_ns);
-    const uint32_t flags = hbf_digital_dropouts(self->digital) > 0 ? HBF_FLAG_DROPOUT : 0;
+    count_served(self, header, &result, start_ns);
+    const uint32_t flags = result.dropouts > 0 ? HBF_FLAG_DROPOUT : 0;
     publisher_send_weights(&self->out, header, used, flags, &frame);
     return REFUSAL_NONE;
 }
@@ -245,8 +246,12 @@ void *block_thread_run(void *thread)
         const int sleep_ms = publisher_tend(&self->out);
         publish_stats(self);
 
+        const uint64_t spin_until_ns =
+            self->reporter->own.served_ns + (uint64_t)self->config->busy_poll_us * NS_PER_US;
+        const bool sleeps =
+            emptied && (self->config->busy_poll_us == 0 || monotonic_ns() >= spin_until_ns);
         eventfd_t wakes;
-        if (poll(sources, sizeof sources / sizeof sources[0], emptied ? sleep_ms : 0) > 0 &&
+        if (poll(sources, sizeof sources / sizeof sources[0], sleeps ? sleep_ms : 0) > 0 &&
             sources[0].revents)
             eventfd_read(self->state->wake_block, &wakes);
     }

@@ -5,7 +5,7 @@
 #include <hbf/common.h>
 #include <stdio.h>
 
-enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256 };
+enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256, MAX_WORKERS = 63 };
 
 typedef enum analog_source { SOURCE_COVARIANCE, SOURCE_TRACKED, SOURCE_INSTANT } analog_source;
 
@@ -14,13 +14,14 @@ typedef struct endpoint_list {
     char names[MAX_ENDPOINTS][ENDPOINT_BYTES];
 } endpoint_list;
 
-/* A number for each of the first `count` users. */
-typedef struct user_values {
+/* A number for each user, or the numbers of processors. */
+typedef struct number_list {
     unsigned count;
     float entries[HBF_MAX_USERS];
-} user_values;
+} number_list;
 
-/* Plain data, so that it may be copied and compared. A choice is held as its enum's value. */
+/* Plain data, so that it may be copied and compared. A choice is held as its enum's value,
+ * and a switch as 0 or 1. */
 typedef struct daemon_config {
     unsigned version, cell;
     unsigned antennas, chains, connection, phase_states;
@@ -28,9 +29,11 @@ typedef struct daemon_config {
     double noise;
     double forgetting, min_gain;
     unsigned source, lead_blocks, history, period_blocks, rounds;
-    user_values priorities, user_noise, error_variance;
+    number_list priorities, user_noise, error_variance;
     endpoint_list csi, out, stats;
     unsigned csi_queue, out_queue;
+    unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;
+    number_list block_cpus, analog_cpus, control_cpus, io_cpus, worker_cpus;
 } daemon_config;
 
 /* The spellings of each choice, by value, ending with NULL. */

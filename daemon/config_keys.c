@@ -5,6 +5,7 @@
 #include <float.h>
 #include <hbf/analog.h>
 #include <hbf/digital.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -40,17 +41,18 @@ const config_key CONFIG_KEYS[] = {
      .choices = METHOD_NAMES},
     {KEY("precoder", noise, KEY_REAL, NULL, "Noise power over transmit power, in the CSI's units"),
      .least = 1e-60, .most = 1e60},
-    {KEY("precoder", priorities, KEY_USER_VALUES, "[]", "Weights in the sum rate; 1 if unlisted"),
+    {KEY("precoder", priorities, KEY_REALS, "[]", "Weights in the sum rate; 1 if unlisted"),
      .least = 1e-6, .most = 1e6},
-    {KEY("precoder", user_noise, KEY_USER_VALUES, "[]",
-         "Each user's own noise; 0 for the common one"),
+    {KEY("precoder", user_noise, KEY_REALS, "[]", "Each user's own noise; 0 for the common one"),
      .most = 1e38},
-    {KEY("precoder", error_variance, KEY_USER_VALUES, "[]",
-         "Of the error in each entry of a user's CSI"),
+    {KEY("precoder", error_variance, KEY_REALS, "[]", "Of the error in each entry of a user's CSI"),
      .most = 1e38},
     {KEY("precoder", draws, KEY_INTEGER, "0",
          "Channels drawn for SAA; 0 adds CSI error to the noise"),
      .most = HBF_MAX_DRAWS},
+    {KEY("precoder", budget_us, KEY_INTEGER, "0",
+         "Time for a block's digital stage; 0 for no bound"),
+     .most = 1000000000},
     {KEY("precoder", max_users, KEY_INTEGER, "64", "The most users in a block"), .least = 1,
      .most = HBF_MAX_USERS},
     {KEY("precoder", max_subbands, KEY_INTEGER, "4096", "The most subbands in a block"), .least = 1,
@@ -78,6 +80,27 @@ const config_key CONFIG_KEYS[] = {
      .most = 100000},
     {KEY("sockets", out_queue, KEY_INTEGER, "256", "Messages held for each front end"), .least = 64,
      .most = 100000},
+
+    {KEY("realtime", block_cpus, KEY_INTEGERS, "[]",
+         "Processors for the block thread; none for any"),
+     .most = CPU_SETSIZE - 1},
+    {KEY("realtime", io_cpus, KEY_INTEGERS, "[]", "For ZeroMQ's I/O thread"),
+     .most = CPU_SETSIZE - 1},
+    {KEY("realtime", analog_cpus, KEY_INTEGERS, "[]", "For the analog thread"),
+     .most = CPU_SETSIZE - 1},
+    {KEY("realtime", control_cpus, KEY_INTEGERS, "[]", "For the control thread"),
+     .most = CPU_SETSIZE - 1},
+    {KEY("realtime", worker_cpus, KEY_INTEGERS, "[]", "For the workers"), .most = CPU_SETSIZE - 1},
+    {KEY("realtime", priority, KEY_INTEGER, "0",
+         "SCHED_FIFO priority of the block thread; 0 for none"),
+     .most = 98},
+    {KEY("realtime", analog_yields, KEY_SWITCH, "true",
+         "Steer only on a processor that has nothing else to do")},
+    {KEY("realtime", lock_memory, KEY_SWITCH, "false", "Keep all memory resident")},
+    {KEY("realtime", busy_poll_us, KEY_INTEGER, "0", "Time to spin after a block before sleeping"),
+     .most = 1000000},
+    {KEY("realtime", workers, KEY_INTEGER, "0", "Further threads that share large blocks"),
+     .most = MAX_WORKERS},
     {0},
 };
 
@@ -86,7 +109,7 @@ static bool read_number(const config_key *key, const config_setting_t *value, do
     const int type = config_setting_type(value);
     if (type == CONFIG_TYPE_INT || type == CONFIG_TYPE_INT64)
         *number = (double)config_setting_get_int64(value);
-    else if (type == CONFIG_TYPE_FLOAT && key->type != KEY_INTEGER)
+    else if (type == CONFIG_TYPE_FLOAT && (key->type == KEY_REAL || key->type == KEY_REALS))
         *number = config_setting_get_float(value);
     else
         return false;
@@ -98,8 +121,8 @@ static bool is_sequence(const config_setting_t *value)
     return config_setting_is_array(value) || config_setting_is_list(value);
 }
 
-static bool read_user_values(const config_key *key, const config_setting_t *value,
-                             user_values *list)
+static bool read_number_list(const config_key *key, const config_setting_t *value,
+                             number_list *list)
 {
     memset(list, 0, sizeof *list);
     if (!is_sequence(value) || config_setting_length(value) > HBF_MAX_USERS)
@@ -151,8 +174,12 @@ bool key_read(const config_key *key, const config_setting_t *value, daemon_confi
         return true;
     case KEY_REAL:
         return read_number(key, value, field);
-    case KEY_USER_VALUES:
-        return read_user_values(key, value, field);
+    case KEY_INTEGERS:
+    case KEY_REALS:
+        return read_number_list(key, value, field);
+    case KEY_SWITCH:
+        *(unsigned *)field = config_setting_get_bool(value) != 0;
+        return config_setting_type(value) == CONFIG_TYPE_BOOL;
     case KEY_CHOICE:
         return read_choice(key, config_setting_get_string(value), field);
     case KEY_ENDPOINTS:
@@ -174,12 +201,15 @@ static void print_real(double number, bool single, FILE *stream)
     fprintf(stream, "%s%s", text, strpbrk(text, ".e") ? "" : ".0");
 }
 
-static void print_user_values(const user_values *list, FILE *stream)
+static void print_number_list(const number_list *list, bool integers, FILE *stream)
 {
     fputc('[', stream);
-    for (unsigned user = 0; user < list->count; user++) {
-        fputs(user > 0 ? ", " : "", stream);
-        print_real(list->entries[user], true, stream);
+    for (unsigned index = 0; index < list->count; index++) {
+        fputs(index > 0 ? ", " : "", stream);
+        if (integers)
+            fprintf(stream, "%.0f", list->entries[index]);
+        else
+            print_real(list->entries[index], true, stream);
     }
     fputc(']', stream);
 }
@@ -216,8 +246,12 @@ void key_print_value(const config_key *key, const daemon_config *config, FILE *s
     case KEY_REAL:
         print_real(*(const double *)field, false, stream);
         break;
-    case KEY_USER_VALUES:
-        print_user_values(field, stream);
+    case KEY_INTEGERS:
+    case KEY_REALS:
+        print_number_list(field, key->type == KEY_INTEGERS, stream);
+        break;
+    case KEY_SWITCH:
+        fputs(*(const unsigned *)field ? "true" : "false", stream);
         break;
     case KEY_CHOICE:
         print_string(key->choices[*(const unsigned *)field], stream);
@@ -240,9 +274,13 @@ void key_print_allowed(const config_key *key, FILE *stream)
     case KEY_REAL:
         fprintf(stream, "a number from %g to %g", key->least, key->most);
         break;
-    case KEY_USER_VALUES:
-        fprintf(stream, "a list of up to %d numbers from %g to %g", HBF_MAX_USERS, key->least,
-                key->most);
+    case KEY_INTEGERS:
+    case KEY_REALS:
+        fprintf(stream, "a list of up to %d %s from %g to %g", HBF_MAX_USERS,
+                key->type == KEY_REALS ? "numbers" : "integers", key->least, key->most);
+        break;
+    case KEY_SWITCH:
+        fputs("true or false", stream);
         break;
     case KEY_CHOICE:
         for (const char *const *choice = key->choices; *choice; choice++) {

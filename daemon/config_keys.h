@@ -9,7 +9,9 @@
 typedef enum key_type {
     KEY_INTEGER,
     KEY_REAL,
-    KEY_USER_VALUES,
+    KEY_INTEGERS,
+    KEY_REALS,
+    KEY_SWITCH,
     KEY_CHOICE,
     KEY_ENDPOINTS
 } key_type;

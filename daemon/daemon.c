@@ -6,11 +6,10 @@
 #include "control.h"
 #include "history.h"
 #include "log.h"
+#include "realtime.h"
 #include "sockets.h"
 
 #include <errno.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -41,7 +40,7 @@ static bool create_parts(daemon_parts *parts)
     daemon_state *state = &parts->state;
     state->wake_block = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     state->wake_analog = eventfd(0, EFD_CLOEXEC);
-    parts->context = zmq_ctx_new();
+    parts->context = realtime_open_context(&state->config);
     if (state->wake_block < 0 || state->wake_analog < 0 || !parts->context) {
         log_line(LEVEL_ERROR, "cannot start: %s", strerror(errno));
         return false;
@@ -87,28 +86,17 @@ static void destroy_parts(daemon_parts *parts)
     free(parts);
 }
 
-/* The thread starts with every signal blocked, so that none interrupts its calls. */
-static bool start_thread(pthread_t *thread, const char *name, void *(*run)(void *), void *self)
-{
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    const int error = pthread_create(thread, NULL, run, self);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (error)
-        log_line(LEVEL_ERROR, "cannot start the thread %s: %s", name, strerror(error));
-    else
-        pthread_setname_np(*thread, name);
-    return !error;
-}
-
 static bool run_threads(daemon_parts *parts, int stop_descriptor)
 {
     daemon_state *state = &parts->state;
     pthread_t analog, block;
-    if (!start_thread(&analog, "hbfd-analog", analog_thread_run, parts->analog))
+    if (!realtime_start_thread(&analog, ROLE_ANALOG, &state->config, analog_thread_run,
+                               parts->analog))
         return false;
-    const bool started = start_thread(&block, "hbfd-block", block_thread_run, parts->block);
+    const bool started =
+        realtime_start_thread(&block, ROLE_BLOCK, &state->config, block_thread_run, parts->block);
+    realtime_take_role(ROLE_CONTROL, &state->config);
+    realtime_lock_memory(&state->config);
     const bool served = started && control_run(state, parts->stats, stop_descriptor);
 
     atomic_store(&state->stopping, true);
@@ -131,6 +119,7 @@ bool daemon_run(const daemon_config *config, int stop_descriptor)
     parts->state.config = *config;
     parts->state.started_ns = monotonic_ns();
     const char *blas = hbf_blas_use_one_thread();
+    realtime_keep_freed_memory();
 
     bool served = create_parts(parts);
     if (served) {

@@ -10,7 +10,7 @@ enum { RECENT_TIMINGS = 1024 };
 /* Published whole, so that the counters always add up. */
 typedef struct tally {
     uint64_t blocks_out, blocks_skipped, blocks_refused, blocks_missing, blocks_with_dropouts;
-    uint64_t blocks_untracked, subbands_fallback, restarts;
+    uint64_t blocks_over_budget, blocks_untracked, subbands_fallback, restarts;
     uint64_t covariances_in, covariances_superseded, settings, subscriptions;
     uint64_t refused[REFUSAL_COUNT];
 

@@ -70,6 +70,7 @@ static void add_identity(json_t *stats, const daemon_state *state)
     set_count(stats, "chains", config->chains);
     set_text(stats, "connection", CONNECTION_NAMES[config->connection]);
     set_count(stats, "phase_states", config->phase_states);
+    set_count(stats, "budget_us", config->budget_us);
 }
 
 static void add_counters(json_t *stats, const tally *block, const tally *analog)
@@ -81,6 +82,7 @@ static void add_counters(json_t *stats, const tally *block, const tally *analog)
     set_count(stats, "blocks_refused", block->blocks_refused);
     set_count(stats, "blocks_missing", block->blocks_missing);
     set_count(stats, "blocks_with_dropouts", block->blocks_with_dropouts);
+    set_count(stats, "blocks_over_budget", block->blocks_over_budget);
     set_count(stats, "blocks_untracked", block->blocks_untracked);
     set_count(stats, "subbands_fallback", block->subbands_fallback);
     set_count(stats, "estimator_restarts", block->restarts);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* Leaves `values` as they are if the frame has no such record. */
-static bool read_record(user_values *values, uint32_t type, const void *frame, size_t frame_size,
+static bool read_record(number_list *values, uint32_t type, const void *frame, size_t frame_size,
                         unsigned users)
 {
     uint32_t length;
@@ -21,7 +21,7 @@ static bool read_record(user_values *values, uint32_t type, const void *frame, s
     return true;
 }
 
-static void configure(user_values *values, const user_values *configured, float otherwise,
+static void configure(number_list *values, const number_list *configured, float otherwise,
                       unsigned users)
 {
     values->count = configured->count > 0 ? users : 0;
@@ -29,7 +29,7 @@ static void configure(user_values *values, const user_values *configured, float 
         values->entries[user] = user < configured->count ? configured->entries[user] : otherwise;
 }
 
-static bool favours_someone(const user_values *priority)
+static bool favours_someone(const number_list *priority)
 {
     for (unsigned user = 0; user < priority->count; user++)
         if (priority->entries[user] > 0)
@@ -53,7 +53,7 @@ bool user_terms_read(user_terms *self, const void *frame, size_t frame_size,
            favours_someone(&self->priority);
 }
 
-static const float *entries_or_null(const user_values *values)
+static const float *entries_or_null(const number_list *values)
 {
     return values->count > 0 ? values->entries : NULL;
 }

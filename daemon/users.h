@@ -8,7 +8,7 @@
 #include <hbf/message.h>
 
 typedef struct user_terms {
-    user_values priority, noise, error_variance; /* each has no entry, or one for each user */
+    number_list priority, noise, error_variance; /* each has no entry, or one for each user */
 } user_terms;
 
 /* False if a record has the wrong length or a value that is not allowed. */

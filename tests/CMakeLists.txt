@@ -14,6 +14,20 @@ function(hbf_add_test name)
   set_tests_properties(${folder}/${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
+# hbf_add_python_tests(NAME...) does the same with test_NAME.py. Debian's own Python sees the
+# python3-* packages whatever comes first on the PATH.
+function(hbf_add_python_tests)
+  get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+  foreach(name ${ARGN})
+    add_test(NAME ${folder}/${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+      --rootdir ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+    set_property(TEST ${folder}/${name} PROPERTY TIMEOUT 300)
+    set_property(TEST ${folder}/${name} PROPERTY ENVIRONMENT HBF=$<TARGET_FILE:hbf>
+      HBFD=$<TARGET_FILE:hbfd> HBF_TEST_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
+      HBF_SANITIZE=${HBF_SANITIZE})
+  endforeach()
+endfunction()
+
 add_subdirectory(lib)
 add_subdirectory(proto)
 if(HBF_PROGRAMS)

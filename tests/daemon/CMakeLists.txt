@@ -10,3 +10,14 @@ add_dependencies(daemon_rig hbfd)
 foreach(name blocks config refusals settings users)
   hbf_add_test(${name} daemon_rig)
 endforeach()
+
+hbf_add_python_tests(realtime)
+
+# The sanitizers have an allocator of their own, and far more memory.
+if(NOT HBF_SANITIZE)
+  add_library(count_calls MODULE count_calls.c)
+  set_target_properties(count_calls PROPERTIES C_VISIBILITY_PRESET default
+    LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  target_link_libraries(count_calls PRIVATE ${CMAKE_DL_LIBS})
+  hbf_add_python_tests(footprint)
+endif()

@@ -44,12 +44,21 @@ class Bench:
         return self.start("feed", "--csi", self.csi, "--out", self.out, "--timeout", PATIENCE_S,
                           *words)
 
-    def daemon(self, antennas=32, analog=""):
+    def daemon(self, antennas=32, analog="", chains=4, precoder="", more="", through=(),
+               **options):
         path = self.folder / "hbfd.conf"
-        path.write_text(f"""array = {{ antennas = {antennas}; chains = 4; }};
-            precoder = {{ noise = 0.1; }}; analog = {{ {analog} }};
+        path.write_text(f"""array = {{ antennas = {antennas}; chains = {chains}; }};
+            precoder = {{ noise = 0.1; {precoder} }}; analog = {{ {analog} }}; {more}
             sockets = {{ csi = "{self.csi}"; out = "{self.out}"; stats = "{self.stats}"; }};""")
-        return self.start("--config", path, program=os.environ["HBFD"])
+        program, *words = *through, os.environ["HBFD"], "--config", path
+        return self.start(*words, program=program, **options)
+
+    def stop(self, daemon):
+        """Returns its log."""
+        daemon.terminate()
+        done = self.finish(daemon)
+        assert done.returncode == 0, done.stderr
+        return done.stderr
 
     def socket(self, kind):
         socket = self.context.socket(kind)
