@@ -2,6 +2,17 @@ find_library(LIQUID_LIBRARY liquid REQUIRED)
 
 # What the subcommands share, and the tests reach directly.
 add_library(hbf_tools STATIC
+  bench/analog_cases.c
+  bench/client.c
+  bench/digital_cases.c
+  bench/echo.c
+  bench/machine.c
+  bench/plain_analog.c
+  bench/plain_digital.c
+  bench/pool.c
+  bench/race.c
+  bench/report.c
+  bench/socket_cases.c
   common/endpoint.c
   common/options.c
   common/peer_socket.c
@@ -29,9 +40,10 @@ add_library(hbf_tools STATIC
 target_include_directories(hbf_tools PUBLIC .)
 target_link_libraries(hbf_tools
   PUBLIC libhbf hbfproto PkgConfig::JANSSON m
-  PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::ZMQ ${LIQUID_LIBRARY})
+  PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE PkgConfig::ZMQ
+    ${LIQUID_LIBRARY})
 
-add_executable(hbf demo.c feed.c main.c solve.c status.c watch.c)
+add_executable(hbf bench.c demo.c feed.c main.c solve.c status.c watch.c)
 target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings PkgConfig::OPENBLAS)
 
 target_sources(hbf PRIVATE
@@ -55,3 +67,7 @@ target_sources(hbf PRIVATE
   sim/tables.c
   sim/trial_channel.c)
 target_link_libraries(hbf PRIVATE Threads::Threads)
+
+# The probe of the FMA peak needs fused operations, and the baselines should not be held back.
+set_source_files_properties(bench/machine.c bench/plain_analog.c bench/plain_digital.c
+  PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-fno-math-errno")

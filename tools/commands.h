@@ -4,6 +4,7 @@
 
 #include "common/options.h"
 
+extern const command BENCH_COMMAND;
 extern const command DEMO_COMMAND;
 extern const command FEED_COMMAND;
 extern const command SIM_COMMAND;

@@ -10,6 +10,7 @@
 
 #include <hbf/rate.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -76,7 +77,8 @@ static bool start_daemon(demo *self)
              "analog = { source = \"covariance\"; lead_blocks = %d; };\n",
              args->model.antennas, args->chains, CONNECTION_NAMES[args->connection],
              METHOD_NAMES[args->method], args->noise, LEAD_BLOCKS);
-    return private_daemon_start(&self->daemon, settings);
+    interrupt_on(SIGCHLD);
+    return private_daemon_prepare(&self->daemon) && private_daemon_start(&self->daemon, settings);
 }
 
 static bool await_message(demo *self, hbf_kind kind, arrival *message)

@@ -5,8 +5,8 @@
 #include <string.h>
 
 static const command *const COMMANDS[] = {
-    &DEMO_COMMAND, &FEED_COMMAND, &WATCH_COMMAND, &STATUS_COMMAND, &SOLVE_COMMAND,
-    &SIM_COMMAND,  NULL};
+    &DEMO_COMMAND,  &FEED_COMMAND, &WATCH_COMMAND, &STATUS_COMMAND,
+    &SOLVE_COMMAND, &SIM_COMMAND,  &BENCH_COMMAND, NULL};
 
 static void print_usage(FILE *stream)
 {

@@ -13,9 +13,6 @@
 #include <hbf/hbf.h>
 #include <stdlib.h>
 
-enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
-static const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};
-
 typedef struct arguments {
     unsigned chains, method, connection, analog, phase_states, rounds;
     double noise;

@@ -9,3 +9,5 @@ const char *const CONNECTION_NAMES[] = {[HBF_CONNECTION_FULL] = "full",
                                         [HBF_CONNECTION_FIXED] = "fixed",
                                         [HBF_CONNECTION_DYNAMIC] = "dynamic",
                                         NULL};
+
+const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};

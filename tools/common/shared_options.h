@@ -7,6 +7,9 @@
 extern const char *const METHOD_NAMES[];     /* by hbf_method */
 extern const char *const CONNECTION_NAMES[]; /* by hbf_connection */
 
+enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
+extern const char *const ANALOG_NAMES[];
+
 #define METHOD_OPTION(field) \
     OPTION("method", OPTION_CHOICE, field, "NAME", "the algorithm"), .choices = METHOD_NAMES, \
                                                                      .fallback = "refined"

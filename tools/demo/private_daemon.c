@@ -16,11 +16,12 @@
 #include <unistd.h>
 
 static const char PROGRAM[] = "hbfd";
-static const char FOLDER_PATTERN[] = "/hbf-demo-XXXXXX";
+static const char FOLDER_PATTERN[] = "/hbf-XXXXXX";
 static const double STOP_TIMEOUT_S = 10;
 
-static bool make_folder(private_daemon *self)
+bool private_daemon_prepare(private_daemon *self)
 {
+    *self = (private_daemon){0};
     const char *parent = getenv("TMPDIR");
     if (!parent || !*parent || strlen(parent) + sizeof FOLDER_PATTERN > FOLDER_BYTES)
         parent = "/tmp";
@@ -112,16 +113,12 @@ static bool spawn(private_daemon *self, char *configuration)
 
 bool private_daemon_start(private_daemon *self, const char *settings)
 {
-    *self = (private_daemon){0};
-    if (!make_folder(self))
-        return false;
     char path[PRIVATE_NAME_BYTES];
     snprintf(path, sizeof path, "%s/log", self->folder);
     self->log = fopen(path, "a+e");
     if (!self->log)
         return FAIL("cannot write %s: %s", path, strerror(errno));
     snprintf(path, sizeof path, "%s/hbfd.conf", self->folder);
-    interrupt_on(SIGCHLD);
     return write_configuration(self, path, settings) && spawn(self, path);
 }
 

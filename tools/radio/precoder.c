@@ -228,3 +228,8 @@ const char *precoder_kernel(const precoder *self)
 {
     return self->digital ? hbf_digital_kernel(self->digital) : NULL;
 }
+
+unsigned precoder_evaluations(const precoder *self)
+{
+    return self->analog ? hbf_analog_evaluations(self->analog) : 0;
+}

@@ -68,4 +68,7 @@ hbf_status precoder_sum_rate(const precoder *self, const hbf_block *block, doubl
 /* As hbf_digital_kernel; NULL for a baseline. */
 const char *precoder_kernel(const precoder *self);
 
+/* As hbf_analog_evaluations; 0 for a baseline. */
+unsigned precoder_evaluations(const precoder *self);
+
 #endif

@@ -3,8 +3,6 @@
 #include "common/shared_options.h"
 #include "common/waiting.h"
 
-const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};
-
 static const curve_colour METHOD_COLOURS[] = {
     [METHOD_REFINED] = COLOUR_RED,       [METHOD_SUBSPACE] = COLOUR_BLUE,
     [METHOD_DIGITAL] = COLOUR_BLACK,     [METHOD_OMP] = COLOUR_ORANGE,

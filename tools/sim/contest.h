@@ -2,10 +2,8 @@
 #ifndef TOOLS_SIM_CONTEST_H
 #define TOOLS_SIM_CONTEST_H
 
+#include "common/shared_options.h"
 #include "sim/trial_channel.h"
-
-enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
-extern const char *const ANALOG_NAMES[];
 
 typedef struct contender {
     precoder_plan plan;
