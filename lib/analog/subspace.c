@@ -14,6 +14,7 @@ void hbf_subspace_init(hbf_subspace *subspace, hbf_arena *arena, const hbf_array
     subspace->vectors = hbf_columns_take(arena, height, HBF_FEW_COLUMNS);
     subspace->beams = hbf_arena_matrix(arena, array->antennas, array->chains);
     subspace->wiring = hbf_arena_take(arena, array->antennas, 1);
+    subspace->owner = hbf_arena_take(arena, height, sizeof(int32_t));
     if (subspace->wiring)
         hbf_wiring_fixed(array, subspace->wiring);
 }
@@ -111,7 +112,7 @@ static void claim_subarrays(hbf_subspace *self, unsigned count)
 {
     const hbf_array *array = self->array;
     const unsigned height = hbf_column_height(array->antennas), last = array->chains - 1;
-    int32_t owner[HBF_MAX_ANTENNAS];
+    int32_t *owner = self->owner;
     for (unsigned row = 0; row < height; row++)
         owner[row] = -(row < array->antennas);
     for (unsigned chain = 0; chain < last; chain++)

@@ -11,6 +11,7 @@ typedef struct hbf_subspace {
     float *channel, *vectors; /* in column form */
     zcomplex *beams;          /* antennas x chains */
     uint8_t *wiring;          /* [antenna] */
+    int32_t *owner;           /* the same, for the kernel */
 } hbf_subspace;
 
 void hbf_subspace_init(hbf_subspace *subspace, hbf_arena *arena, const hbf_array *array);

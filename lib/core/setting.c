@@ -60,8 +60,8 @@ static void load_subarrays(hbf_setting *self, const float *columns, unsigned cou
     const hbf_array array = *self->array;
     const size_t height = hbf_column_height(array.antennas);
     const float *sources[HBF_MAX_CHAINS];
-    for (size_t chain = 0; chain < array.chains; chain++)
-        sources[chain] = chain < count ? columns + 2 * height * chain : sources[chain - count];
+    for (unsigned chain = 0; chain < array.chains; chain++)
+        sources[chain] = columns + 2 * height * (chain % larger(count, 1));
     float *wired = self->wired_column;
     for (size_t antenna = 0; antenna < array.antennas; antenna++) {
         wired[antenna] = sources[wiring[antenna]][antenna];
