@@ -172,9 +172,10 @@ static void steer_on_block(block_thread *self, const inbound *message)
         adopt_settings(self, &message->header.block);
 }
 
-static void count_served(block_thread *self, const hbf_header *header, const outcome *result,
+static void count_served(block_thread *self, const inbound *message, const outcome *result,
                          uint64_t start_ns)
 {
+    const hbf_header *header = &message->header;
     tally *own = &self->reporter->own;
     own->served_ns = monotonic_ns();
     timings_record(&self->state->digital_durations, own->served_ns - start_ns);
@@ -187,6 +188,7 @@ static void count_served(block_thread *self, const hbf_header *header, const out
     own->block = header->block;
     own->users = header->users;
     own->subbands = header->subbands;
+    memcpy(own->ids, message->terms.ids, header->users * sizeof own->ids[0]);
     memcpy(own->rates, result->rates, header->users * sizeof own->rates[0]);
     publish_stats(self);
 }
@@ -200,7 +202,7 @@ static refusal answer(block_thread *self, const inbound *message)
         return REFUSAL_EPOCH;
 
     zmq_msg_t frame;
-    hbf_complex *weights = publisher_open_weights(&self->out, header, &frame);
+    hbf_complex *weights = publisher_open_weights(&self->out, message, &frame);
     if (!weights)
         return REFUSAL_SOLVER;
     const uint64_t start_ns = monotonic_ns();
@@ -210,9 +212,8 @@ static refusal answer(block_thread *self, const inbound *message)
         zmq_msg_close(&frame);
         return refusal_of_status(result.status);
     }
-    count_served(self, header, &result, start_ns);
-    const uint32_t flags = result.dropouts > 0 ? HBF_FLAG_DROPOUT : 0;
-    publisher_send_weights(&self->out, header, used, flags, &frame);
+    count_served(self, message, &result, start_ns);
+    publisher_send_weights(&self->out, message, used, &result, &frame);
     return REFUSAL_NONE;
 }
 

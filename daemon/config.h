@@ -5,7 +5,7 @@
 #include <hbf/common.h>
 #include <stdio.h>
 
-enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256, MAX_WORKERS = 63 };
+enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256, CONFIG_TEXT_BYTES = 1024, MAX_WORKERS = 63 };
 
 typedef enum analog_source { SOURCE_COVARIANCE, SOURCE_TRACKED, SOURCE_INSTANT } analog_source;
 
@@ -14,14 +14,20 @@ typedef struct endpoint_list {
     char names[MAX_ENDPOINTS][ENDPOINT_BYTES];
 } endpoint_list;
 
-/* A number for each user, or the numbers of processors. */
+/* A number for each of the first `count` users. */
 typedef struct number_list {
     unsigned count;
     float entries[HBF_MAX_USERS];
 } number_list;
 
+/* Processors, antennas or users, by number. */
+typedef struct id_list {
+    unsigned count;
+    uint32_t entries[HBF_MAX_USERS];
+} id_list;
+
 /* Plain data, so that it may be copied and compared. A choice is held as its enum's value,
- * and a switch as 0 or 1. */
+ * a switch as 0 or 1, and text as char[CONFIG_TEXT_BYTES]. */
 typedef struct daemon_config {
     unsigned version, cell;
     unsigned antennas, chains, connection, phase_states;
@@ -30,10 +36,11 @@ typedef struct daemon_config {
     double forgetting, min_gain;
     unsigned source, lead_blocks, history, period_blocks, rounds;
     number_list priorities, user_noise, error_variance;
+    id_list user_ids;
     endpoint_list csi, out, stats;
     unsigned csi_queue, out_queue;
     unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;
-    number_list block_cpus, analog_cpus, control_cpus, io_cpus, worker_cpus;
+    id_list block_cpus, analog_cpus, control_cpus, io_cpus, worker_cpus;
 } daemon_config;
 
 /* The spellings of each choice, by value, ending with NULL. */

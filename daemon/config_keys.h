@@ -13,6 +13,7 @@ typedef enum key_type {
     KEY_REALS,
     KEY_SWITCH,
     KEY_CHOICE,
+    KEY_TEXT,
     KEY_ENDPOINTS
 } key_type;
 

@@ -110,19 +110,18 @@ static hbf_header weights_header(const publisher *self, const hbf_header *block)
                         .chains = (uint16_t)self->config->chains};
 }
 
-hbf_complex *publisher_open_weights(const publisher *self, const hbf_header *block,
-                                    zmq_msg_t *frame)
+hbf_complex *publisher_open_weights(const publisher *self, const inbound *message, zmq_msg_t *frame)
 {
-    const hbf_header header = weights_header(self, block);
+    const hbf_header header = weights_header(self, &message->header);
     return open_frame(&header, frame);
 }
 
-void publisher_send_weights(publisher *self, const hbf_header *block, beams *used, uint32_t flags,
-                            zmq_msg_t *frame)
+void publisher_send_weights(publisher *self, const inbound *message, beams *used,
+                            const outcome *result, zmq_msg_t *frame)
 {
-    hbf_header header = weights_header(self, block);
+    hbf_header header = weights_header(self, &message->header);
     header.epoch = used->epoch;
-    header.flags = flags;
+    header.flags = result->dropouts > 0 ? HBF_FLAG_DROPOUT : 0;
     hbf_header_encode(&header, zmq_msg_data(frame));
 
     self->welcoming = self->sent_weights = true;

@@ -2,6 +2,7 @@
 #ifndef DAEMON_PUBLISHER_H
 #define DAEMON_PUBLISHER_H
 
+#include "crew.h"
 #include "history.h"
 
 typedef struct publisher {
@@ -28,10 +29,10 @@ void publisher_announce(publisher *self, beams *entry);
 
 /* Makes the BB frame that answers a block, and returns where its weights go, or NULL if ZeroMQ
  * has no memory. The frame is then sent or closed. */
-hbf_complex *publisher_open_weights(const publisher *self, const hbf_header *block,
+hbf_complex *publisher_open_weights(const publisher *self, const inbound *message,
                                     zmq_msg_t *frame);
-void publisher_send_weights(publisher *self, const hbf_header *block, beams *used, uint32_t flags,
-                            zmq_msg_t *frame);
+void publisher_send_weights(publisher *self, const inbound *message, beams *used,
+                            const outcome *result, zmq_msg_t *frame);
 
 /* Greets new subscribers and repeats the settings when that is due. Returns the milliseconds for
  * which the caller may then sleep on the socket's descriptor. */

@@ -28,12 +28,12 @@ static const struct {
     [ROLE_WORKER] = {"worker", offsetof(daemon_config, worker_cpus), 0},
 };
 
-static void pin(thread_role role, const number_list *cpus)
+static void pin(thread_role role, const id_list *cpus)
 {
     cpu_set_t wanted, granted;
     CPU_ZERO(&wanted);
     for (unsigned index = 0; index < cpus->count; index++)
-        CPU_SET((size_t)cpus->entries[index], &wanted);
+        CPU_SET(cpus->entries[index], &wanted);
     if (sched_setaffinity(0, sizeof wanted, &wanted) != 0)
         log_line(LEVEL_WARNING,
                  "realtime.%s_cpus: none of these processors may be used; going on with any",
@@ -45,7 +45,7 @@ static void pin(thread_role role, const number_list *cpus)
 
 void realtime_take_role(thread_role role, const daemon_config *config)
 {
-    const number_list *cpus = (const number_list *)((const char *)config + ROLES[role].cpus);
+    const id_list *cpus = (const id_list *)((const char *)config + ROLES[role].cpus);
     if (cpus->count > 0)
         pin(role, cpus);
     /* A nice thread still finishes its slice, but an idle one gives way at once. */

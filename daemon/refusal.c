@@ -20,8 +20,10 @@ static const struct {
     [REFUSAL_SIZE] = {"size", .fault = HBF_FAULT_SIZE},
     [REFUSAL_VALUE] = {"value", .fault = HBF_FAULT_VALUE},
     [REFUSAL_EXTENSION] = {"extension", .fault = HBF_FAULT_EXTENSION},
-    [REFUSAL_RECORD] = {"record", .expected = "expected each record to have an entry for every "
-                                              "user, finite and 0 or more, and a priority above 0"},
+    [REFUSAL_RECORD] =
+        {"record", .expected =
+                       "expected each record to have an entry for every "
+                       "user, finite and 0 or more, a priority above 0, and no identifier twice"},
     [REFUSAL_FRAMES] = {"frames", .expected = "expected header and payload in a single frame"},
     [REFUSAL_CELL] = {.name = "cell"},
     [REFUSAL_DIRECTION] = {"direction", .expected = "expected CSI, ECSI or COV from an estimator"},

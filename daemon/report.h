@@ -22,6 +22,7 @@ typedef struct tally {
     uint64_t block, served_ns;
     unsigned users, subbands;
     float rates[HBF_MAX_USERS];
+    uint32_t ids[HBF_MAX_USERS];
 } tally;
 
 typedef struct report {

@@ -112,15 +112,20 @@ static void add_last_block(json_t *stats, const tally *block)
     set_count(stats, "users", block->users);
     set_count(stats, "subbands", block->subbands);
 
-    json_t *sinr_db = json_array();
+    json_t *sinr_db = json_array(), *ids = json_array(), *left_out = json_array();
     double sum_rate = 0;
     for (unsigned user = 0; user < block->users; user++) {
         const double rate = block->rates[user];
         const double decibels = 10 * log10(expm1(rate * M_LN2));
         json_array_append_new(sinr_db, json_real(fmax(decibels, LEAST_SINR_DB)));
         sum_rate += rate;
+        json_array_append_new(ids, json_integer(block->ids[user]));
+        if (rate == 0)
+            json_array_append_new(left_out, json_integer(block->ids[user]));
     }
     json_object_set_new(stats, "sinr_db", sinr_db);
+    json_object_set_new(stats, "user_ids", ids);
+    json_object_set_new(stats, "left_out", left_out);
     set_real(stats, "sum_rate", serving ? sum_rate : NAN);
 }
 

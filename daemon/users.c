@@ -21,12 +21,42 @@ static bool read_record(number_list *values, uint32_t type, const void *frame, s
     return true;
 }
 
+static bool read_ids(user_terms *self, const void *frame, size_t frame_size, unsigned users)
+{
+    uint32_t length;
+    const void *record = hbf_extension_find(frame, frame_size, HBF_RECORD_USER_IDS, &length);
+    self->has_ids = record != NULL;
+    if (!record) {
+        for (unsigned user = 0; user < users; user++)
+            self->ids[user] = user;
+        return true;
+    }
+    if (length != users * sizeof self->ids[0])
+        return false;
+    memcpy(self->ids, record, length);
+    for (unsigned user = 0; user < users; user++)
+        for (unsigned other = 0; other < user; other++)
+            if (self->ids[user] == self->ids[other])
+                return false;
+    return true;
+}
+
+/* `places` says where each user stands in the configuration's lists. */
 static void configure(number_list *values, const number_list *configured, float otherwise,
-                      unsigned users)
+                      const uint32_t *places, unsigned users)
 {
     values->count = configured->count > 0 ? users : 0;
     for (unsigned user = 0; user < values->count; user++)
-        values->entries[user] = user < configured->count ? configured->entries[user] : otherwise;
+        values->entries[user] =
+            places[user] < configured->count ? configured->entries[places[user]] : otherwise;
+}
+
+static uint32_t place_of(const id_list *listed, uint32_t id)
+{
+    for (uint32_t place = 0; place < listed->count; place++)
+        if (listed->entries[place] == id)
+            return place;
+    return listed->count > 0 ? UINT32_MAX : id;
 }
 
 static bool favours_someone(const number_list *priority)
@@ -41,10 +71,15 @@ bool user_terms_read(user_terms *self, const void *frame, size_t frame_size,
                      const hbf_header *header, const daemon_config *config)
 {
     const unsigned users = header->users;
-    configure(&self->priority, &config->priorities, 1, users);
-    configure(&self->error_variance, &config->error_variance, 0, users);
+    if (!read_ids(self, frame, frame_size, users))
+        return false;
+    uint32_t places[HBF_MAX_USERS];
+    for (unsigned user = 0; user < users; user++)
+        places[user] = place_of(&config->user_ids, self->ids[user]);
+    configure(&self->priority, &config->priorities, 1, places, users);
+    configure(&self->error_variance, &config->error_variance, 0, places, users);
     /* A message that states its noise may be in other units than the configuration. */
-    configure(&self->noise, &config->user_noise, 0, header->noise > 0 ? 0 : users);
+    configure(&self->noise, &config->user_noise, 0, places, header->noise > 0 ? 0 : users);
 
     return read_record(&self->priority, HBF_RECORD_PRIORITY, frame, frame_size, users) &&
            read_record(&self->noise, HBF_RECORD_NOISE, frame, frame_size, users) &&

@@ -26,6 +26,7 @@ add_library(libhbf STATIC
   core/array.c
   core/block.c
   core/common.c
+  core/power.c
   core/random.c
   core/setting.c
   core/small.c

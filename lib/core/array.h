@@ -11,7 +11,8 @@ struct hbf_array {
     unsigned antennas, chains, phase_states;
     hbf_connection connection;
     const hbf_kernel *kernel;
-    hbf_complex *state_phasors; /* [phase_states] */
+    hbf_complex *state_phasors;        /* [phase_states] */
+    double antenna_limit, chain_limit; /* 0 for none */
 };
 
 /* The first antenna of a fixed subarray. The difference of two is any subarray's size. */

@@ -92,7 +92,7 @@ static uint32_t solve(const hbf_lane_job *job, const hbf_complex *effective, uns
     t.mix = t.inverse + hbf_packed(users, 0);
     t.last_mix = t.mix + users * users;
 
-    into_lanes((const float *)effective, subbands, 2 * entries, (vec *)t.channel);
+    into_lanes((const float *)effective, subbands, 2 * entries, 2 * entries, (vec *)t.channel);
     WITH_SIZE(job->chains, before_rounds, job, &t)
     WITH_SIZE(users, rounds, job, &t)
     WITH_SIZE(job->chains, after_rounds, job, &t)
@@ -106,6 +106,30 @@ static uint32_t solve(const hbf_lane_job *job, const hbf_complex *effective, uns
     return failed;
 }
 
+/* A few users at a time, which bounds the stack. */
+INLINE void radiate_users(unsigned count, unsigned first, unsigned chains,
+                          const hbf_complex *factor, bool diagonal, unsigned users,
+                          unsigned subbands, const hbf_complex *weights, vec *power)
+{
+    cvec rows[4 * HBF_MAX_CHAINS];
+    into_lanes((const float *)(weights + first * chains), subbands, 2 * count * chains,
+               2 * users * chains, (vec *)rows);
+    apply_transposed(count, 0, chains, factor, diagonal, splat(1), rows, rows);
+    *power += total_energy(count, chains, rows);
+}
+
+static void radiate(const hbf_complex *factor, bool diagonal, unsigned chains, unsigned users,
+                    unsigned subbands, const hbf_complex *weights, float *power)
+{
+    for (unsigned first = 0; first < subbands; first += LANES) {
+        const unsigned count = subbands - first < LANES ? subbands - first : LANES;
+        vec sum = {0};
+        IN_FOURS(0, users, radiate_users, chains, factor, diagonal, users, count,
+                 weights + (size_t)first * users * chains, &sum);
+        memcpy(power + first, &sum, count * sizeof *power);
+    }
+}
+
 #define TEXT(name) #name
 #define QUOTED(name) TEXT(name)
 #define JOIN(prefix, name) prefix##name
@@ -116,6 +140,7 @@ const hbf_kernel TABLE(KERNEL_NAME) = {
     .lanes = LANES,
     .project = project,
     .solve = solve,
+    .radiate = radiate,
     .load = load_columns,
     .quantise = quantise,
     .claim = claim_strongest,

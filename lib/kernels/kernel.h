@@ -76,6 +76,10 @@ typedef struct hbf_kernel {
     uint32_t (*solve)(const hbf_lane_job *job, const hbf_complex *effective, unsigned subbands,
                       bool all_or_none, hbf_complex *weights);
 
+    /* power[subband] = |F w|^2 summed over users, from the job's form of the factor. */
+    void (*radiate)(const hbf_complex *factor, bool diagonal, unsigned chains, unsigned users,
+                    unsigned subbands, const hbf_complex *weights, float *power);
+
     /* The rest serve the analog stage. Tall matrices are in column form, small ones column-major,
      * and real ones [column][height]. */
 

@@ -59,13 +59,14 @@ INLINE unsigned square_start(unsigned wanted, unsigned floats)
     return wanted + LANES <= floats ? wanted : floats - LANES;
 }
 
-/* lanes[i][subband] = wire[subband][i], for `floats` values of i. */
-static void into_lanes(const float *wire, unsigned subbands, unsigned floats, vec *lanes)
+/* lanes[i][subband] = wire[subband][i], for the first `floats` of the `stride` values of i. */
+static void into_lanes(const float *wire, unsigned subbands, unsigned floats, unsigned stride,
+                       vec *lanes)
 {
     if (floats < LANES) {
         for (unsigned lane = 0; lane < LANES; lane++)
             for (unsigned i = 0; i < floats; i++)
-                lanes[i][lane] = wire[lane_start(lane, subbands, floats) + i];
+                lanes[i][lane] = wire[lane_start(lane, subbands, stride) + i];
         return;
     }
     for (unsigned wanted = 0; wanted < floats; wanted += LANES) {
@@ -73,7 +74,7 @@ static void into_lanes(const float *wire, unsigned subbands, unsigned floats, ve
         vec square[LANES];
         UNROLL(16)
         for (unsigned lane = 0; lane < LANES; lane++)
-            square[lane] = load(wire + lane_start(lane, subbands, floats) + first);
+            square[lane] = load(wire + lane_start(lane, subbands, stride) + first);
         transpose(square);
         UNROLL(16)
         for (unsigned i = 0; i < LANES; i++)

@@ -40,7 +40,8 @@ HBF_API hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *
 /* The rest describe the last block that was solved. */
 
 /* Predicted rates[user] in bit/s/Hz, averaged over subbands; 2^rate - 1 is the user's effective
- * SINR. Valid until the next block. */
+ * SINR. It is 0 just when the user is left out, with zero weights in every subband. Valid until the
+ * next block. */
 HBF_API const float *hbf_digital_rates(const hbf_digital *digital);
 
 /* How many CSI entries were not finite. */

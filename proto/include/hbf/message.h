@@ -38,6 +38,10 @@ enum {
     HBF_RECORD_NOISE,            /* f32 [user] */
     HBF_RECORD_ERROR_VARIANCE,   /* f32 [user] */
     HBF_RECORD_ERROR_COVARIANCE, /* complex f32 [user][n][n], for the n entries in a row of CSI */
+    HBF_RECORD_USER_IDS,         /* u32 [user]; echoed in BB */
+    HBF_RECORD_LEFT_OUT,         /* in BB: u32 identifiers of the users who get no weight */
+    HBF_RECORD_MATRIX, /* in RF, from a calibrated array: the true F, complex f32 [antenna][chain]
+                        */
 };
 
 /* The fields of the 64-byte header, in host form. */
