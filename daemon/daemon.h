@@ -3,12 +3,14 @@
 #ifndef DAEMON_DAEMON_H
 #define DAEMON_DAEMON_H
 
+#include "calibration.h"
 #include "steering.h"
 
 enum { ANALOG_QUEUE = 8 }; /* messages that may wait for the analog thread */
 
 typedef struct daemon_state {
     daemon_config config;
+    daemon_calibration calibration;
     hbf_array *array;
     const char *kernel;
     uint64_t started_ns;
