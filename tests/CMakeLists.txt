@@ -14,17 +14,22 @@ function(hbf_add_test name)
   set_tests_properties(${folder}/${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
-# hbf_add_python_tests(NAME...) does the same with test_NAME.py. Debian's own Python sees the
-# python3-* packages whatever comes first on the PATH.
+# hbf_add_python_tests([FULL] NAME...) does the same with test_NAME.py. FULL marks tests that need
+# heavy packages, which only `./run test --all` runs. Debian's own Python sees the python3-*
+# packages whatever comes first on the PATH.
 function(hbf_add_python_tests)
+  cmake_parse_arguments(ARG FULL "" "" ${ARGN})
   get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
-  foreach(name ${ARGN})
+  foreach(name ${ARG_UNPARSED_ARGUMENTS})
     add_test(NAME ${folder}/${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
       --rootdir ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
     set_property(TEST ${folder}/${name} PROPERTY TIMEOUT 300)
     set_property(TEST ${folder}/${name} PROPERTY ENVIRONMENT HBF=$<TARGET_FILE:hbf>
       HBFD=$<TARGET_FILE:hbfd> HBF_TEST_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
       HBF_SANITIZE=${HBF_SANITIZE})
+    if(ARG_FULL)
+      set_property(TEST ${folder}/${name} PROPERTY LABELS full)
+    endif()
   endforeach()
 endfunction()
 
@@ -32,5 +37,6 @@ add_subdirectory(lib)
 add_subdirectory(proto)
 if(HBF_PROGRAMS)
   add_subdirectory(daemon)
+  add_subdirectory(gnuradio)
   add_subdirectory(tools)
 endif()

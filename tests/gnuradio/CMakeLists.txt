@@ -1,0 +1,1 @@
+# These need GNU Radio itself, so each is added with hbf_add_python_tests(FULL NAME).
