@@ -1,6 +1,6 @@
-add_library(hbfproto STATIC message.c)
+add_library(hbfproto STATIC message.c payload.c)
 target_include_directories(hbfproto PUBLIC include)
-target_link_libraries(hbfproto PRIVATE hbf_warnings)
+target_link_libraries(hbfproto PRIVATE hbf_warnings m)
 
 # Shared by hbfd and hbf, and no part of the public library.
 add_library(hbf_endpoint STATIC endpoint/endpoint_syntax.c)

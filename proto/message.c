@@ -1,5 +1,7 @@
 #include <hbf/message.h>
 
+#include "bfp.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <string.h>
@@ -54,33 +56,58 @@ const char *hbf_fault_text(hbf_fault fault)
     case HBF_FAULT_KIND:
         return "expected the kind CSI, ECSI, COV, RF or BB, padded with spaces";
     case HBF_FAULT_FORMAT:
-        return "expected format 0 (complex float32)";
+        return "expected format 0 (complex float32), 1 (complex int16; not in RF), or in BB 264 to "
+               "272 (block floating point)";
     case HBF_FAULT_SIZE:
         return "expected sizes above 0 whose product gives the payload's length";
     case HBF_FAULT_VALUE:
-        return "expected a finite noise of 0 or more, and in RF 2 to 65535 states";
+        return "expected a finite noise of 0 or more, with an integer format a scale from 1e-37 to "
+               "1e29, and in RF 2 to 65535 states";
     case HBF_FAULT_EXTENSION:
         return "expected whole extension records (u32 type, u32 length, value) after the payload";
     }
     return "unknown fault";
 }
 
+uint64_t hbf_payload_entries(const hbf_header *header)
+{
+    const uint64_t rows = (uint64_t)header->subbands * header->users, antennas = header->antennas;
+    switch (header->kind) {
+    case HBF_KIND_CSI:
+        return rows * antennas;
+    case HBF_KIND_ECSI:
+    case HBF_KIND_BB:
+        return rows * header->chains;
+    case HBF_KIND_COV:
+        return antennas * antennas;
+    case HBF_KIND_RF:
+        return antennas * header->chains;
+    }
+    return 0;
+}
+
+static bool has_known_format(const hbf_header *header)
+{
+    if (header->format == HBF_FORMAT_INT16)
+        return header->kind != HBF_KIND_RF;
+    if (bfp_bits(header->format) > 0)
+        return header->kind == HBF_KIND_BB;
+    return header->format == HBF_FORMAT_FLOAT32;
+}
+
 /* Three 16-bit sizes and an entry of 8 bytes cannot overflow 64 bits. */
 uint64_t hbf_payload_size(const hbf_header *header)
 {
-    const uint64_t entry = 2 * sizeof(float);
-    switch (header->kind) {
-    case HBF_KIND_CSI:
-        return entry * header->subbands * header->users * header->antennas;
-    case HBF_KIND_ECSI:
-    case HBF_KIND_BB:
-        return entry * header->subbands * header->users * header->chains;
-    case HBF_KIND_COV:
-        return entry * header->antennas * header->antennas;
-    case HBF_KIND_RF:
-        return (uint64_t)sizeof(uint16_t) * header->antennas * header->chains;
-    }
-    return 0;
+    const uint64_t entries = hbf_payload_entries(header);
+    if (entries == 0 || !has_known_format(header))
+        return 0;
+    if (header->kind == HBF_KIND_RF)
+        return entries * sizeof(uint16_t);
+    if (header->format == HBF_FORMAT_FLOAT32)
+        return entries * 2 * sizeof(float);
+    if (header->format == HBF_FORMAT_INT16)
+        return entries * 2 * sizeof(int16_t);
+    return entries / header->chains * bfp_block_size(bfp_bits(header->format), header->chains);
 }
 
 /* The fields that the wire and the host hold alike. */
@@ -126,11 +153,14 @@ static bool find_kind(const char padded[4], hbf_kind *kind)
 
 static hbf_fault check_fields(const hbf_header *header)
 {
-    if (header->format != HBF_FORMAT_FLOAT32)
+    if (!has_known_format(header))
         return HBF_FAULT_FORMAT;
     if (header->size == 0 || header->size != hbf_payload_size(header))
         return HBF_FAULT_SIZE;
     if (!isfinite(header->noise) || header->noise < 0)
+        return HBF_FAULT_VALUE;
+    if (header->format != HBF_FORMAT_FLOAT32 &&
+        !(header->scale >= HBF_LEAST_SCALE && header->scale <= HBF_MOST_SCALE))
         return HBF_FAULT_VALUE;
     if (header->kind == HBF_KIND_RF && (header->states < 2 || header->states > UINT16_MAX))
         return HBF_FAULT_VALUE;

@@ -1,1 +1,2 @@
 hbf_add_test(message hbfproto)
+hbf_add_test(payload hbfproto)

@@ -28,7 +28,17 @@ typedef enum hbf_kind {
     HBF_KIND_BB,
 } hbf_kind;
 
-enum { HBF_FORMAT_FLOAT32 = 0 };
+/* How a payload holds its complex values; <hbf/payload.h> converts them. RF has only format 0. */
+enum {
+    HBF_FORMAT_FLOAT32 = 0,
+    HBF_FORMAT_INT16 = 1,
+    HBF_FORMAT_BFP = 256, /* plus the bits of a mantissa: O-RAN block floating point, in BB only */
+};
+enum { HBF_BFP_LEAST_BITS = 8, HBF_BFP_MOST_BITS = 16 };
+
+/* The scales of an integer format, between which any payload decodes to normal floats. */
+#define HBF_LEAST_SCALE 1e-37F
+#define HBF_MOST_SCALE 1e29F
 
 enum { HBF_FLAG_DROPOUT = 1U << 0U }; /* in BB: non-finite CSI entries were taken as zero */
 
@@ -65,7 +75,7 @@ typedef enum hbf_fault {
     HBF_FAULT_KIND,
     HBF_FAULT_FORMAT,
     HBF_FAULT_SIZE,      /* a size of 0 that the kind needs, or a payload of another length */
-    HBF_FAULT_VALUE,     /* a negative or non-finite noise, or an RF without its states */
+    HBF_FAULT_VALUE,     /* a noise, a scale or RF's states out of range */
     HBF_FAULT_EXTENSION, /* the bytes after the payload are not whole records */
 } hbf_fault;
 
@@ -73,7 +83,11 @@ typedef enum hbf_fault {
 HBF_PROTO_API const char *hbf_kind_name(hbf_kind kind);
 HBF_PROTO_API const char *hbf_fault_text(hbf_fault fault);
 
-/* The bytes of payload that a header's kind, format and sizes call for. */
+/* The entries of a payload: complex values, or in RF codes. */
+HBF_PROTO_API uint64_t hbf_payload_entries(const hbf_header *header);
+
+/* The bytes of payload that a header's kind, format and sizes call for; 0 if the kind does not
+ * come in that format. */
 HBF_PROTO_API uint64_t hbf_payload_size(const hbf_header *header);
 
 /* Writes frame[HBF_HEADER_SIZE]. The size field is taken from hbf_payload_size, which must fit in
