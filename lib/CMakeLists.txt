@@ -25,6 +25,7 @@ add_library(libhbf STATIC
   core/arena.c
   core/array.c
   core/block.c
+  core/calibration.c
   core/common.c
   core/power.c
   core/random.c

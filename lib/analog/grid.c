@@ -1,12 +1,15 @@
 /* From continuous phases to the hardware's states. */
 #include "analog/search.h"
 
-/* On a finer grid than this, plain rounding loses under a tenth of a percent of the rate. */
+/* On a finer grid than this, plain rounding loses under a tenth of a percent of the rate. A
+ * measured table may have gaps and uneven gains, however fine it is. */
 enum { COARSE_STATES = 32 };
 
-static zcomplex nearest_state(const hbf_array *array, zcomplex wanted)
+static zcomplex nearest_state(const hbf_array *array, unsigned antenna, unsigned chain,
+                              zcomplex wanted)
 {
-    return array->state_phasors[hbf_array_nearest_code(array, wanted)];
+    uint16_t code;
+    return hbf_array_nearest_state(array, antenna, chain, wanted, &code);
 }
 
 /* Puts on the grid, and holds there, each phase within `share` of half a step from a state. */
@@ -14,7 +17,7 @@ static void hold_near_states(hbf_search *self, double share)
 {
     const hbf_array *array = self->array;
     const unsigned height = self->objective.height;
-    const double nearness = share < 1 ? cos(share * M_PI / array->phase_states) : -2;
+    const double nearness = cos(share * M_PI / array->phase_states);
     for (unsigned chain = 0; chain < array->chains; chain++) {
         int32_t codes[HBF_MAX_ANTENNAS];
         array->kernel->quantise(height, self->current.beams + 2 * height * chain,
@@ -23,8 +26,10 @@ static void hold_near_states(hbf_search *self, double share)
             if (!hbf_is_wired(array, self->current.wiring, antenna, chain))
                 continue;
             const zcomplex entry = hbf_columns_get(self->current.beams, height, antenna, chain);
-            const zcomplex state = array->state_phasors[codes[antenna]];
-            if (creal(times(entry, conj(state))) > nearness) {
+            const zcomplex state = array->offsets ? nearest_state(array, antenna, chain, entry)
+                                                  : array->state_phasors[codes[antenna]];
+            if (share == 1 ||
+                creal(times(entry, conj(state))) > nearness * sqrt(abs2(entry) * abs2(state))) {
                 hbf_columns_set(self->current.beams, height, antenna, chain, state);
                 self->movable[antenna + chain * height] = 0;
             }
@@ -47,8 +52,8 @@ static bool step_chain(hbf_search *self, unsigned chain, double boldness)
             continue;
         const zcomplex entry = hbf_columns_get(current->beams, height, antenna, chain);
         const zcomplex pull = hbf_columns_get(current->pull, height, antenna, chain);
-        const zcomplex state =
-            nearest_state(array, pull - boldness * current->stiffness[chain] * entry);
+        const zcomplex state = nearest_state(array, antenna, chain,
+                                             pull - boldness * current->stiffness[chain] * entry);
         moved |= state != entry;
         hbf_columns_set(self->trial.beams, height, antenna, chain, state);
     }
@@ -59,7 +64,8 @@ static bool step_chain(hbf_search *self, unsigned chain, double boldness)
 void hbf_settle_on_grid(hbf_search *search, unsigned rounds)
 {
     const hbf_array *array = search->array;
-    const unsigned stages = array->phase_states <= COARSE_STATES ? smaller(rounds, 40) : 0;
+    const unsigned stages =
+        array->phase_states <= COARSE_STATES || array->table ? smaller(rounds, 40) : 0;
     for (unsigned stage = 1; stage < stages; stage++) {
         hold_near_states(search, (double)stage / stages);
         hbf_objective_evaluate(&search->objective, &search->current);

@@ -112,20 +112,23 @@ void hbf_objective_load_eigen(hbf_objective *objective, const hbf_eigen *eigen,
     }
 }
 
-/* beam_inverse = A = F' F, loaded. Subarrays do not overlap, so theirs is diagonal. */
+/* beam_inverse = A = F' F, loaded. That of ideal subarrays is known. */
 static void form_beam_gram(hbf_objective *self, const hbf_point *point)
 {
     const hbf_array *array = self->array;
     const unsigned chains = array->chains;
-    const bool full = array->connection == HBF_CONNECTION_FULL;
-    if (full)
+    const bool known = array->connection != HBF_CONNECTION_FULL && !array->offsets;
+    if (known)
+        memset(self->beam_inverse, 0, sizeof(zcomplex) * chains * chains);
+    else
         self->kernel->inner(self->height, point->beams, chains, point->beams, chains,
                             self->beam_inverse);
-    else
-        memset(self->beam_inverse, 0, sizeof(zcomplex) * chains * chains);
     for (unsigned chain = 0; chain < chains; chain++) {
         zcomplex *diagonal = self->beam_inverse + chain * (chains + 1);
-        *diagonal = full ? creal(*diagonal) * (1 + BEAM_LOADING) : hbf_subarray_size(array, chain);
+        /* A chain whose antennas are all dead sees nothing, so any energy will do for it. */
+        *diagonal = known                  ? hbf_subarray_size(array, chain)
+                    : creal(*diagonal) > 0 ? creal(*diagonal) * (1 + BEAM_LOADING)
+                                           : 1;
     }
 }
 

@@ -43,10 +43,11 @@ void hbf_shares_adapt(hbf_search *search, bool may_switch_off)
         const zcomplex *inverse = search->current.inverse + first * users;
         const double *share = search->current.share + first;
         double *next = search->trial.share + first;
-        const int user = may_switch_off
-                             ? hbf_user_to_switch_off(users, inverse, share, objective->priority,
-                                                      search->current.value / M_LN2)
-                             : -1;
+        const int user =
+            may_switch_off
+                ? hbf_user_to_switch_off(users, inverse, share, objective->priority,
+                                         search->current.value / M_LN2, search->array->chains)
+                : -1;
         if (user >= 0)
             next[user] = 0;
         else

@@ -30,8 +30,8 @@ static void choose_users(hbf_objective *objective, zcomplex *gram, double *share
         double nats = 0;
         if (!hbf_invert_hermitian(users, inverse, &nats))
             return;
-        const int user =
-            hbf_user_to_switch_off(users, inverse, share, objective->priority, nats / M_LN2);
+        const int user = hbf_user_to_switch_off(users, inverse, share, objective->priority,
+                                                nats / M_LN2, objective->array->chains);
         if (user < 0)
             return;
         share[user] = 0;
@@ -84,14 +84,16 @@ static void start_from_wanted(hbf_search *self)
         for (unsigned chain = 0; chain < array->chains; chain++)
             for (unsigned antenna = 0; antenna < array->antennas; antenna++)
                 self->score[antenna + chain * height] =
-                    (float)sqrt(abs2(self->wanted[antenna + chain * array->antennas]));
+                    (float)(sqrt(abs2(self->wanted[antenna + chain * array->antennas])) *
+                            !hbf_array_is_dead(array, antenna));
         hbf_wiring_improve(array, self->score, height, self->current.wiring);
     }
     for (unsigned chain = 0; chain < array->chains; chain++) {
         for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
             const bool wired = hbf_is_wired(array, self->current.wiring, antenna, chain);
             hbf_columns_set(self->current.beams, height, antenna, chain,
-                            wired ? unit_phasor(self->wanted[antenna + chain * array->antennas])
+                            wired ? unit_phasor(self->wanted[antenna + chain * array->antennas]) *
+                                        hbf_array_amplitude(array, antenna, chain)
                                   : 0);
         }
     }
@@ -146,12 +148,9 @@ void hbf_start_at_random(hbf_search *search, hbf_random *random)
 void hbf_start_from_setting(hbf_search *search, const hbf_setting *setting)
 {
     const hbf_array *array = search->array;
-    for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
-        for (unsigned chain = 0; chain < array->chains; chain++) {
-            const hbf_complex entry = setting->matrix[antenna * array->chains + chain];
-            hbf_columns_set(search->current.beams, search->objective.height, antenna, chain, entry);
-            if (entry != 0)
-                search->current.wiring[antenna] = (uint8_t)chain;
-        }
-    }
+    for (unsigned antenna = 0; antenna < array->antennas; antenna++)
+        for (unsigned chain = 0; chain < array->chains; chain++)
+            hbf_columns_set(search->current.beams, search->objective.height, antenna, chain,
+                            setting->matrix[antenna * array->chains + chain]);
+    memcpy(search->current.wiring, setting->wiring, array->antennas);
 }

@@ -69,11 +69,13 @@ void hbf_rewire(hbf_search *search)
         return;
     for (unsigned chain = 0; chain < array->chains; chain++) {
         for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
+            const double size = hbf_array_amplitude(array, antenna, chain);
             const double drag = current->wiring[antenna] == chain
-                                    ? search->rewiring_drag * current->stiffness[chain]
+                                    ? search->rewiring_drag * current->stiffness[chain] * size
                                     : 0;
             search->score[antenna + chain * height] =
-                (float)(sqrt(abs2(hbf_columns_get(current->pull, height, antenna, chain))) + drag);
+                (float)(size * (sqrt(abs2(hbf_columns_get(current->pull, height, antenna, chain))) +
+                                drag));
         }
     }
     hbf_point_copy(&search->objective, current, trial);
@@ -87,7 +89,8 @@ void hbf_rewire(hbf_search *search)
             continue;
         hbf_columns_set(trial->beams, height, antenna, current->wiring[antenna], 0);
         hbf_columns_set(trial->beams, height, antenna, chain,
-                        unit_phasor(hbf_columns_get(current->pull, height, antenna, chain)));
+                        unit_phasor(hbf_columns_get(current->pull, height, antenna, chain)) *
+                            hbf_array_amplitude(array, antenna, chain));
     }
     if (hbf_take_trial_if_better(search))
         search->memory.count = 0;

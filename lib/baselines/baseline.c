@@ -28,6 +28,8 @@ const char *hbf_baseline_objection(const hbf_array *array, hbf_baseline_method m
         return "there is no such array or baseline";
     if (users == 0 || users > HBF_MAX_USERS || subbands == 0 || subbands > HBF_MAX_SUBBANDS)
         return "the users or subbands are outside the library's limits";
+    if (array->offsets || array->antenna_limit > 0 || array->chain_limit > 0)
+        return "the baselines need ideal phase shifters, and no limit but the total power";
     if (method == HBF_BASELINE_HUI)
         return array->connection == HBF_CONNECTION_DYNAMIC
                    ? "the method needs a full or fixed connection"

@@ -36,10 +36,9 @@ static void rewire(hbf_setting *self, const uint8_t *wiring)
 
 static void put_nearest(hbf_setting *self, unsigned antenna, unsigned chain, zcomplex wanted)
 {
-    const hbf_array *array = self->array;
-    const uint16_t code = array->phase_states ? hbf_array_nearest_code(array, wanted) : 0;
-    put(self, array, antenna, chain, code,
-        array->phase_states ? array->state_phasors[code] : (hbf_complex)unit_phasor(wanted));
+    uint16_t code;
+    const hbf_complex state = hbf_array_nearest_state(self->array, antenna, chain, wanted, &code);
+    put(self, self->array, antenna, chain, code, state);
 }
 
 void hbf_setting_load_phases(hbf_setting *setting, const zcomplex *wanted, const uint8_t *wiring)
@@ -116,13 +115,14 @@ void hbf_setting_load_columns(hbf_setting *setting, const float *columns, unsign
                               const uint8_t *wiring)
 {
     const bool full = setting->array->connection == HBF_CONNECTION_FULL;
-    if (setting->array->phase_states == 0)
+    const bool ideal = !setting->array->offsets;
+    if (setting->array->phase_states == 0 || !ideal)
         load_one_by_one(setting, columns, count, wiring);
     else if (full)
         load_full(setting, columns, count);
     else
         load_subarrays(setting, columns, count, wiring);
-    hbf_setting_derive(setting, full ? count : setting->array->chains);
+    hbf_setting_derive(setting, full && ideal ? count : setting->array->chains);
 }
 
 /* Beams evenly spaced in the sine of the angle. The quarter step keeps any two from being mirror
@@ -182,11 +182,12 @@ void hbf_setting_destroy(hbf_setting *setting)
         hbf_arena_free(setting->arena);
 }
 
-static bool codes_fit(const hbf_array *array, const uint16_t *codes)
+/* With subarrays it also finds wiring[antenna], where dead antennas fill the places that are left.
+ */
+static bool codes_fit(const hbf_array *array, const uint16_t *codes, uint8_t *wiring)
 {
-    uint8_t fixed[HBF_MAX_ANTENNAS];
     unsigned driven[HBF_MAX_CHAINS] = {0};
-    hbf_wiring_fixed(array, fixed);
+    hbf_wiring_fixed(array, wiring);
     const bool full = array->connection == HBF_CONNECTION_FULL;
     for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
         unsigned wires = 0;
@@ -195,50 +196,57 @@ static bool codes_fit(const hbf_array *array, const uint16_t *codes)
             if (code == HBF_CODE_OPEN)
                 continue;
             if (code >= array->phase_states ||
-                (array->connection == HBF_CONNECTION_FIXED && fixed[antenna] != chain))
+                (array->connection == HBF_CONNECTION_FIXED && wiring[antenna] != chain) ||
+                (!full && ++driven[chain] > hbf_subarray_size(array, chain)))
                 return false;
             wires++;
-            driven[chain]++;
+            wiring[antenna] = (uint8_t)chain;
         }
-        if (wires != (full ? array->chains : 1))
+        if (wires != (hbf_array_is_dead(array, antenna) ? 0 : full ? array->chains : 1))
             return false;
     }
-    for (unsigned chain = 0; chain < array->chains && !full; chain++)
-        if (driven[chain] != hbf_subarray_size(array, chain))
-            return false;
+    for (unsigned antenna = 0, chain = 0;
+         array->connection == HBF_CONNECTION_DYNAMIC && antenna < array->antennas; antenna++) {
+        if (!hbf_array_is_dead(array, antenna))
+            continue;
+        while (chain + 1 < array->chains && driven[chain] == hbf_subarray_size(array, chain))
+            chain++;
+        driven[chain]++;
+        wiring[antenna] = (uint8_t)chain;
+    }
     return true;
 }
 
-/* `matrix` is NULL for the phasors of the codes. */
-static void load_entries(hbf_setting *self, const uint16_t *codes, const hbf_complex *matrix)
+/* `matrix` is NULL for the states of the codes. */
+static void load_entries(hbf_setting *self, const uint16_t *codes, const hbf_complex *matrix,
+                         const uint8_t *wiring)
 {
     const hbf_array *array = self->array;
     for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
         for (unsigned chain = 0; chain < array->chains; chain++) {
             const unsigned at = antenna * array->chains + chain;
-            const bool open = codes[at] == HBF_CODE_OPEN;
             put(self, array, antenna, chain, codes[at],
-                open     ? 0
-                : matrix ? matrix[at]
-                         : array->state_phasors[codes[at]]);
-            if (!open)
-                self->wiring[antenna] = (uint8_t)chain;
+                codes[at] == HBF_CODE_OPEN ? 0
+                : matrix                   ? matrix[at]
+                                           : hbf_array_state(array, antenna, chain, codes[at]));
         }
     }
+    memcpy(self->wiring, wiring, array->antennas);
     hbf_setting_derive(self, array->chains);
 }
 
 hbf_status hbf_setting_load_codes(hbf_setting *setting, const uint16_t *codes)
 {
-    if (!setting || !codes || !codes_fit(setting->array, codes))
+    uint8_t wiring[HBF_MAX_ANTENNAS];
+    if (!setting || !codes || !codes_fit(setting->array, codes, wiring))
         return HBF_ERROR_ARGUMENT;
-    load_entries(setting, codes, NULL);
+    load_entries(setting, codes, NULL, wiring);
     return HBF_OK;
 }
 
 void hbf_setting_copy(hbf_setting *setting, const hbf_setting *from)
 {
-    load_entries(setting, from->codes, from->matrix);
+    load_entries(setting, from->codes, from->matrix, from->wiring);
 }
 
 const uint16_t *hbf_setting_codes(const hbf_setting *setting)

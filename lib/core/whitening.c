@@ -63,7 +63,7 @@ static double factor_full(hbf_setting *self, unsigned distinct)
     return amplification;
 }
 
-/* Subarrays do not overlap, so their factor is diagonal. */
+/* Ideal subarrays neither overlap nor differ in gain. */
 static double factor_subarrays(hbf_setting *self)
 {
     const unsigned chains = self->array->chains;
@@ -79,9 +79,10 @@ static double factor_subarrays(hbf_setting *self)
 void hbf_setting_derive(hbf_setting *self, unsigned distinct)
 {
     const unsigned chains = self->array->chains;
-    const double amplification = self->array->connection == HBF_CONNECTION_FULL
-                                     ? factor_full(self, distinct)
-                                     : factor_subarrays(self);
+    const double amplification =
+        self->array->connection == HBF_CONNECTION_FULL || self->array->offsets
+            ? factor_full(self, distinct)
+            : factor_subarrays(self);
     self->power = 1 - 4 * FLT_EPSILON * (4 + sqrt(amplification));
 
     for (unsigned row = 0; row < chains; row++) {

@@ -1,5 +1,6 @@
 /* Runs a block through the kernels, a tile at a time, and mends what they cannot solve. */
 #include <hbf/digital.h>
+#include <hbf/power.h>
 
 #include <string.h>
 #include <time.h>
@@ -13,6 +14,7 @@ struct hbf_digital {
     hbf_arena arena;
     const hbf_array *array;
     unsigned max_users;
+    hbf_method method;
     hbf_lane_job job;
     unsigned all_rounds; /* the job has fewer while the budget is short */
     double budget;
@@ -41,6 +43,7 @@ hbf_status hbf_digital_create(hbf_digital **digital, const hbf_array *array, hbf
         return HBF_ERROR_MEMORY;
     self->array = array;
     self->max_users = max_users;
+    self->method = method;
     self->job.chains = array->chains;
     self->job.diagonal = array->connection != HBF_CONNECTION_FULL;
     self->job.rules = hbf_rules_for(method);
@@ -94,6 +97,9 @@ static void start_block(hbf_digital *self, const hbf_setting *setting, const hbf
 {
     hbf_lane_job *job = &self->job;
     job->users = block->users;
+    const unsigned rounds = job->rules.max_rounds;
+    job->rules = hbf_rules_for_block(self->method, block->users, job->chains);
+    job->rules.max_rounds = rounds;
     job->weighted = block->priority != NULL;
     job->factor = setting->lane_factor;
     job->whitener = setting->lane_whitener;
@@ -230,6 +236,22 @@ static void solve_tiles(hbf_digital *self, const hbf_setting *setting, const hbf
     }
 }
 
+/* Scales a block down until no antenna or chain is above its limit. An SINR falls by at most the
+ * same factor, so the rates become floors. */
+static void back_off(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                     hbf_complex *weights)
+{
+    const double load = hbf_power_load(setting, block->subbands, block->users, weights);
+    if (load <= setting->power)
+        return;
+    const double share = setting->power * setting->power / load;
+    const float amplitude = (float)sqrt(share);
+    for (size_t at = 0; at < (size_t)block->subbands * block->users * self->array->chains; at++)
+        weights[at] *= amplitude;
+    for (unsigned user = 0; user < block->users; user++)
+        self->rates[user] = (float)(log1p(share * expm1(self->rates[user] * M_LN2)) / M_LN2);
+}
+
 hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
                                const hbf_block *block, hbf_complex *weights)
 {
@@ -258,6 +280,7 @@ hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
             sum += digital->job.rates[user * HBF_MAX_LANES + lane];
         digital->rates[user] = sum / (float)in.subbands;
     }
+    back_off(digital, setting, &in, weights);
     return digital->dropouts == in.subbands * subband_size(digital, &in) ? HBF_ERROR_NOT_FINITE
                                                                          : HBF_OK;
 }

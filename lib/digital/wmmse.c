@@ -69,7 +69,9 @@ static bool solve_mix(hbf_wmmse *self, double loading, const double *gain)
         return false;
     for (unsigned j = 0; j < users; j++)
         for (unsigned k = 0; k < users; k++)
-            self->mix[k + j * users] = scale[k] * sqrt(gain[j]) * self->inverse[k + j * users];
+            self->mix[k + j * users] = scale[k] *
+                                       sqrt(self->share[j] > HBF_MIN_SHARE ? gain[j] : 0) *
+                                       self->inverse[k + j * users];
     multiply(self->inputs, users, users, PLAIN, self->channel, PLAIN, self->mix, self->precoder);
     return true;
 }
@@ -161,10 +163,12 @@ void hbf_wmmse_solve(hbf_wmmse *wmmse, hbf_rules rules)
         const double last_rate = rate;
         const bool may_select = rules.selects && switched_off + 1 < users;
         const int user = may_select ? hbf_user_to_switch_off(users, wmmse->inverse, wmmse->share,
-                                                             wmmse->priority, rate)
+                                                             wmmse->priority, rate, wmmse->inputs)
                                     : -1;
         if (user >= 0) {
-            wmmse->share[user] = 0;
+            for (unsigned k = 0; k < users; k++)
+                wmmse->share[k] =
+                    (int)k == user || wmmse->share[k] <= HBF_MIN_SHARE ? 0 : wmmse->share[k];
             set_shares(wmmse, wmmse->share);
             start_regularised(wmmse, true);
             switched_off++;

@@ -154,7 +154,7 @@ static void turn(unsigned height, unsigned count, const float *beams, const floa
             const vec angle = *(const vec *)(angles + column * height + row);
             const cvec moved = {entry.re - angle * entry.im, entry.im + angle * entry.re};
             store_entries(turned, height, column, row,
-                          scaled(moved, inverse_root(add_abs2(splat(1e-30F), moved))));
+                          scaled(moved, inverse_root(1 + angle * angle)));
         }
     }
 }
@@ -165,10 +165,14 @@ static void slopes(unsigned height, unsigned count, const float *beams, const fl
     for (size_t column = 0; column < count; column++) {
         for (size_t row = 0; row < height; row += LANES) {
             const size_t at = column * height + row;
-            const cvec along = add_product_conj((cvec){0}, load_entries(pull, height, column, row),
-                                                load_entries(beams, height, column, row));
+            const cvec entry = load_entries(beams, height, column, row);
+            const cvec along =
+                add_product_conj((cvec){0}, load_entries(pull, height, column, row), entry);
+            const vec size = add_abs2((vec){0}, entry);
             *(vec *)(slope + at) = along.im * *(const vec *)(movable + at);
-            *(vec *)(reach + at) = 1 / (at_least(along.re, (vec){0}) + 0.3F * stiffness[column]);
+            *(vec *)(reach + at) =
+                1 / (at_least(along.re, (vec){0}) +
+                     0.3F * stiffness[column] * choose(size > 0, size, splat(1)));
         }
     }
 }

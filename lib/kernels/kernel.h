@@ -104,7 +104,7 @@ typedef struct hbf_kernel {
     void (*combine)(unsigned height, const float *a, unsigned a_count, const hbf_complex *mix,
                     unsigned out_count, bool add, float *out);
 
-    /* Turns each entry by its angle; zeros stay zero. */
+    /* Turns each entry by its angle, and keeps its size. */
     void (*turn)(unsigned height, unsigned count, const float *beams, const float *angles,
                  float *turned);
 

@@ -33,8 +33,8 @@ INLINE void measure(unsigned users, mask fresh, tile *restrict t)
     UNROLL(8)
     for (unsigned k = 0; k < users; k++) {
         if (lane_bits(fresh)) {
-            const vec fair =
-                choose(t->stream_power[k] > 1e-30F, t->share[k] / t->stream_power[k], (vec){0});
+            const vec fair = choose((t->stream_power[k] > 1e-30F) & is_on(t, k),
+                                    t->share[k] / t->stream_power[k], (vec){0});
             t->gain[k] = choose(fresh, fair, t->gain[k]);
         }
         const cvec *row = t->inverse + hbf_packed(k, 0);
@@ -85,7 +85,7 @@ INLINE void step(unsigned users, const hbf_lane_job *job, mask done, mask switch
         const vec noise = t->share[k] * t->power;
         const vec weight =
             job->priority[k] * t->sinr[k] * (noise / (t->wanted[k] + t->interference[k] + noise));
-        mse_weight[k] = choose(switched_off == (int32_t)k, (vec){0},
+        mse_weight[k] = choose((switched_off == (int32_t)k) | ~is_on(t, k), (vec){0},
                                choose(switched_off < 0, weight, t->share[k]));
         mu += mse_weight[k];
     }
@@ -94,7 +94,9 @@ INLINE void step(unsigned users, const hbf_lane_job *job, mask done, mask switch
     for (unsigned k = 0; k < users; k++) {
         t->share[k] =
             choose(done, t->share[k], at_least(mse_weight[k] * per_mu, splat(HBF_MIN_SHARE)));
-        t->gain[k] = choose(done, t->gain[k], job->priority[k] * (1 + t->sinr[k]) * per_mu);
+        t->gain[k] =
+            choose(done, t->gain[k],
+                   choose(is_on(t, k), job->priority[k] * (1 + t->sinr[k]) * per_mu, (vec){0}));
         t->scale[k] = root(t->share[k]);
     }
 }

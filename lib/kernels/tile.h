@@ -24,4 +24,9 @@ typedef struct tile {
     mask sound; /* where single precision has been enough */
 } tile;
 
+INLINE mask is_on(const tile *t, unsigned user)
+{
+    return t->share[user] > HBF_MIN_SHARE;
+}
+
 #endif

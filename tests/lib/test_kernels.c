@@ -20,7 +20,8 @@ static void skip_unless_it_runs(void **state)
 
 static void assert_matches_oracle(scene *s, double tolerance)
 {
-    const double expected = scene_precode_by_oracle(s, hbf_rules_for(s->plan.method));
+    const double expected = scene_precode_by_oracle(
+        s, hbf_rules_for_block(s->plan.method, s->plan.users, s->plan.chains));
     const double rate = scene_precode(s);
     assert_near(rate, expected, tolerance * expected);
     for (unsigned subband = 0; subband < s->plan.subbands; subband++)

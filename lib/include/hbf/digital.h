@@ -31,9 +31,10 @@ HBF_API const char *hbf_digital_kernel(const hbf_digital *digital);
 
 /* Writes weights[subband][user][chain] for a block of CSI or effective CSI: the array sends
  * x = F sum_k weights[k] s[k]. They are finite, and each subband sends unit power, less a margin
- * for rounding, or nothing if its channel is zero. Non-finite CSI counts as zero. It does not
- * allocate. A block with no finite entry gives zero weights and HBF_ERROR_NOT_FINITE; after any
- * other error they are undefined. */
+ * for rounding, or nothing if its channel is zero; the whole block sends less where an antenna or a
+ * chain would be above its limit. Non-finite CSI counts as zero. It does not allocate. A block with
+ * no finite entry gives zero weights and HBF_ERROR_NOT_FINITE; after any other error they are
+ * undefined. */
 HBF_API hbf_status hbf_digital_execute(hbf_digital *digital, const hbf_setting *setting,
                                        const hbf_block *block, hbf_complex *weights);
 

@@ -24,7 +24,8 @@ HBF_API hbf_status hbf_setting_load_codes(hbf_setting *setting, const uint16_t *
 /* codes[antenna][chain], or NULL with continuous phases. The setting owns them. */
 HBF_API const uint16_t *hbf_setting_codes(const hbf_setting *setting);
 
-/* F[antenna][chain] = exp(j 2 pi code / states), 0 where open. The setting owns it. */
+/* F[antenna][chain] = exp(j 2 pi code / states) or its calibrated value, and 0 where open. The
+ * setting owns it. */
 HBF_API const hbf_complex *hbf_setting_matrix(const hbf_setting *setting);
 
 #ifdef __cplusplus
