@@ -1,8 +1,22 @@
 pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig)
 
+find_library(CSV_LIBRARY csv REQUIRED)
+
+# Calibration tables, from bytes.
+add_library(hbf_csv STATIC
+  csv/heading.c
+  csv/layout.c
+  csv/numbers.c
+  csv/sheet.c
+  csv/table.c
+  csv/text.c)
+target_include_directories(hbf_csv PUBLIC .)
+target_link_libraries(hbf_csv PUBLIC libhbf PRIVATE hbf_warnings ${CSV_LIBRARY} m)
+
 add_executable(hbfd
   analog_thread.c
   block_thread.c
+  calibration.c
   config.c
   config_keys.c
   config_values.c
@@ -22,5 +36,5 @@ add_executable(hbfd
   stats.c
   steering.c
   users.c)
-target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_endpoint hbf_warnings
+target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_warnings
   PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG Threads::Threads m)

@@ -1,13 +1,23 @@
-/* What the configuration's calibration files say of the hardware; docs/calibration.md. */
+/* What the configuration and its calibration files say of the hardware; docs/calibration.md. */
 #ifndef DAEMON_CALIBRATION_H
 #define DAEMON_CALIBRATION_H
 
-#include <hbf/common.h>
+#include "config.h"
 
-/* A member is NULL where the configuration says nothing. */
+#include <hbf/array.h>
+
+enum { CALIBRATION_FILES = 4, CALIBRATION_SUMMARY_BYTES = 512 };
+
+/* A member is NULL or empty where the configuration says nothing. */
 typedef struct daemon_calibration {
     hbf_complex *antenna_factors; /* [antenna], for CSI and COV: reciprocity, and 0 if dead */
     hbf_complex *chain_factors;   /* [chain], for ECSI: reciprocity */
+    char summaries[CALIBRATION_FILES][CALIBRATION_SUMMARY_BYTES]; /* a line on what each holds */
 } daemon_calibration;
+
+/* Reads the files and calibrates a new array. Logs a mistake in each, and returns whether there
+ * was none. Free the calibration either way. */
+bool calibration_load(daemon_calibration *self, hbf_array *array, const daemon_config *config);
+void calibration_free(daemon_calibration *self);
 
 #endif

@@ -4,6 +4,9 @@
 #include "log.h"
 
 #include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -102,6 +105,21 @@ static bool read_default(const config_key *key, daemon_config *config)
     return valid;
 }
 
+/* A relative path starts at the folder of the file in which it is written. */
+static void anchor_path(reader *self, const config_setting_t *value, const config_key *key)
+{
+    char *path = (char *)self->config + key->offset;
+    if (!*path || *path == '/')
+        return;
+    const char *included = config_setting_source_file(value);
+    char file[PATH_MAX], folder[PATH_MAX];
+    snprintf(file, sizeof file, "%s", included ? included : self->path);
+    if (!realpath(dirname(file), folder) ||
+        snprintf(path, CONFIG_TEXT_BYTES, "%s/%s", folder, config_setting_get_string(value)) >=
+            CONFIG_TEXT_BYTES)
+        complain_of_key(self, value, key, "cannot be made an absolute path");
+}
+
 static void read_keys(reader *self)
 {
     check_names(self, config_root_setting(&self->file), "");
@@ -115,7 +133,24 @@ static void read_keys(reader *self)
             complain_of_key(self, value, key, "bad value");
         else if (!value && !(key->fallback && read_default(key, self->config)))
             complain_of_key(self, members, key, "missing");
+        else if (value && key->is_path)
+            anchor_path(self, value, key);
     }
+}
+
+static void check_dead_antennas(reader *self)
+{
+    const daemon_config *config = self->config;
+    bool dead[HBF_MAX_ANTENNAS] = {false};
+    for (unsigned index = 0; index < config->dead_antennas.count; index++)
+        dead[config->dead_antennas.entries[index]] = true;
+    const bool beyond = memchr(dead + config->antennas, true, HBF_MAX_ANTENNAS - config->antennas);
+    if (!beyond && memchr(dead, false, config->antennas))
+        return;
+    char allowed[TEXT_BYTES];
+    snprintf(allowed, sizeof allowed, "some of the antennas 0 to %u", config->antennas - 1);
+    complain(self, find(self, "calibration", "dead_antennas"), "calibration", "dead_antennas",
+             beyond ? "no such antenna" : "every antenna is dead", allowed);
 }
 
 static void check_together(reader *self)
@@ -127,6 +162,7 @@ static void check_together(reader *self)
         complain(self, find(self, "array", "chains"), "array", "chains",
                  "more chains than antennas", allowed);
     }
+    check_dead_antennas(self);
     if (config->source == SOURCE_INSTANT && config->lead_blocks > 0)
         complain(self, find(self, "analog", "lead_blocks"), "analog", "lead_blocks",
                  "the source \"instant\" steers on the very block that it serves", "0");

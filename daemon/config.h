@@ -9,6 +9,8 @@ enum { MAX_ENDPOINTS = 16, ENDPOINT_BYTES = 256, CONFIG_TEXT_BYTES = 1024, MAX_W
 
 typedef enum analog_source { SOURCE_COVARIANCE, SOURCE_TRACKED, SOURCE_INSTANT } analog_source;
 
+typedef enum phase_sense { SENSE_LEAD, SENSE_LAG } phase_sense;
+
 typedef struct endpoint_list {
     unsigned count;
     char names[MAX_ENDPOINTS][ENDPOINT_BYTES];
@@ -31,6 +33,11 @@ typedef struct id_list {
 typedef struct daemon_config {
     unsigned version, cell;
     unsigned antennas, chains, connection, phase_states;
+    double antenna_limit, chain_limit;
+    unsigned sense;
+    id_list dead_antennas;
+    char offsets[CONFIG_TEXT_BYTES], table[CONFIG_TEXT_BYTES];
+    char reciprocity[CONFIG_TEXT_BYTES], chain_reciprocity[CONFIG_TEXT_BYTES];
     unsigned method, max_users, max_subbands, draws;
     double noise;
     double forgetting, min_gain;

@@ -14,6 +14,7 @@ const char *const SOURCE_NAMES[] = {[SOURCE_COVARIANCE] = "covariance",
                                     [SOURCE_TRACKED] = "tracked",
                                     [SOURCE_INSTANT] = "instant",
                                     NULL};
+static const char *const SENSE_NAMES[] = {[SENSE_LEAD] = "lead", [SENSE_LAG] = "lag", NULL};
 
 #define KEY_AT(group_, name_, field, type_, fallback_, help_) \
     .group = (group_), .name = (name_), .type = (type_), .offset = offsetof(daemon_config, field), \
@@ -33,6 +34,27 @@ const config_key CONFIG_KEYS[] = {
      .choices = CONNECTION_NAMES},
     {KEY("array", phase_states, KEY_INTEGER, "64", "States of a phase shifter"), .least = 2,
      .most = HBF_MAX_PHASE_STATES},
+    {KEY("array", antenna_limit, KEY_REAL, "0",
+         "The most power at one antenna, of a total of 1; 0 for no limit"),
+     .most = 1},
+    {KEY("array", chain_limit, KEY_REAL, "0",
+         "The most power in one chain's weights; 0 for no limit"),
+     .most = 1e30},
+
+    {KEY("calibration", sense, KEY_CHOICE, "\"lead\"", "Whether a higher code advances or delays"),
+     .choices = SENSE_NAMES},
+    {KEY("calibration", offsets, KEY_TEXT, "\"\"", "CSV file: each element's own phase and gain"),
+     .is_path = true},
+    {KEY("calibration", table, KEY_TEXT, "\"\"", "CSV file: each code's true phase and gain"),
+     .is_path = true},
+    {KEY("calibration", dead_antennas, KEY_INTEGERS, "[]", "Antennas to leave open, from 0"),
+     .most = HBF_MAX_ANTENNAS - 1},
+    {KEY("calibration", reciprocity, KEY_TEXT, "\"\"",
+         "CSV file: each antenna's factor on CSI and COV"),
+     .is_path = true},
+    {KEY("calibration", chain_reciprocity, KEY_TEXT, "\"\"",
+         "CSV file: each chain's factor on ECSI"),
+     .is_path = true},
 
     {KEY("precoder", method, KEY_CHOICE, "\"refined\"", "The algorithm of both stages"),
      .choices = METHOD_NAMES},

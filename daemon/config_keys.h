@@ -25,6 +25,7 @@ typedef struct config_key {
     const char *help;
     double least, most;         /* for numbers */
     const char *const *choices; /* for KEY_CHOICE */
+    bool is_path;               /* KEY_TEXT that names a file, which is held as an absolute path */
 } config_key;
 
 /* Keys of one group stand together. The last entry has no name. */

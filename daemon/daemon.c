@@ -22,16 +22,22 @@ typedef struct daemon_parts {
     void *context, *csi, *out, *stats;
 } daemon_parts;
 
+static bool create_array(hbf_array **array, daemon_calibration *calibration,
+                         const daemon_config *config)
+{
+    const hbf_status status = hbf_array_create(array, config->antennas, config->chains,
+                                               config->connection, config->phase_states);
+    if (status != HBF_OK)
+        log_line(LEVEL_ERROR, "cannot start: %s", hbf_status_text(status));
+    return status == HBF_OK && calibration_load(calibration, *array, config);
+}
+
 static hbf_status create_shared(daemon_state *state)
 {
     const daemon_config *config = &state->config;
     if (!ring_init(&state->to_analog, ANALOG_QUEUE, sizeof(inbound)) ||
         !report_init(&state->block_report) || !report_init(&state->analog_report))
         return HBF_ERROR_MEMORY;
-    const hbf_status status = hbf_array_create(&state->array, config->antennas, config->chains,
-                                               config->connection, config->phase_states);
-    if (status != HBF_OK)
-        return status;
     return steering_init(&state->steerer, state->array, config, history_capacity(config));
 }
 
@@ -45,6 +51,13 @@ static bool create_parts(daemon_parts *parts)
         log_line(LEVEL_ERROR, "cannot start: %s", strerror(errno));
         return false;
     }
+
+    if (!create_array(&state->array, &state->calibration, &state->config))
+        return false;
+    for (unsigned file = 0; file < CALIBRATION_FILES; file++)
+        if (*state->calibration.summaries[file])
+            log_line(LEVEL_INFO, "%s", state->calibration.summaries[file]);
+    realtime_keep_freed_memory(); /* only now, so that a large table's text is given back */
 
     parts->stats = open_stats_socket(parts->context, &state->config);
     parts->out = parts->stats ? open_out_socket(parts->context, &state->config) : NULL;
@@ -81,6 +94,7 @@ static void destroy_parts(daemon_parts *parts)
     report_free(&state->analog_report);
     steering_free(&state->steerer);
     hbf_array_destroy(state->array);
+    calibration_free(&state->calibration);
     close(state->wake_block);
     close(state->wake_analog);
     free(parts);
@@ -109,6 +123,21 @@ static bool run_threads(daemon_parts *parts, int stop_descriptor)
     return served;
 }
 
+bool daemon_check(const daemon_config *config, FILE *stream)
+{
+    hbf_array *array = NULL;
+    daemon_calibration calibration = {0};
+    const bool valid = create_array(&array, &calibration, config);
+    if (valid)
+        daemon_config_print(config, stream);
+    for (unsigned file = 0; valid && file < CALIBRATION_FILES; file++)
+        if (*calibration.summaries[file])
+            fprintf(stream, "# %s\n", calibration.summaries[file]);
+    calibration_free(&calibration);
+    hbf_array_destroy(array);
+    return valid;
+}
+
 bool daemon_run(const daemon_config *config, int stop_descriptor)
 {
     daemon_parts *parts = calloc(1, sizeof *parts);
@@ -119,7 +148,6 @@ bool daemon_run(const daemon_config *config, int stop_descriptor)
     parts->state.config = *config;
     parts->state.started_ns = monotonic_ns();
     const char *blas = hbf_blas_use_one_thread();
-    realtime_keep_freed_memory();
 
     bool served = create_parts(parts);
     if (served) {

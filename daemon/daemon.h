@@ -24,6 +24,10 @@ typedef struct daemon_state {
     timings digital_durations;
 } daemon_state;
 
+/* Reads the files that a configuration names. If they are valid it prints the configuration, and
+ * then what each holds as a comment. */
+bool daemon_check(const daemon_config *config, FILE *stream);
+
 /* Serves until `stop_descriptor` is readable. False, with the cause logged, if it cannot. */
 bool daemon_run(const daemon_config *config, int stop_descriptor);
 

@@ -18,7 +18,7 @@ static const char USAGE[] =
     "The hybrid precoding daemon: channel estimates in, phase codes and weights out.\n"
     "\n"
     "  -c, --config FILE  the configuration, in libconfig syntax\n"
-    "      --check        validate it, print every key with its effective value, and exit\n"
+    "      --check        validate it and its calibration files, print every key, and exit\n"
     "  -h, --help         print this text\n"
     "      --version      print the version\n"
     "\n"
@@ -59,10 +59,8 @@ static int run(const char *path, bool check_only)
     daemon_config config;
     if (!daemon_config_load(&config, path))
         return EXIT_FAILURE;
-    if (check_only) {
-        daemon_config_print(&config, stdout);
-        return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-    }
+    if (check_only)
+        return daemon_check(&config, stdout) && fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
     return catch_signals() && daemon_run(&config, stop_descriptor) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
