@@ -18,6 +18,8 @@ if [[ ! -e $root/unpacked ]]; then
     for package in "$folder"/debs/*.deb; do
         dpkg-deb --extract "$package" "$root"
     done
+    # Debian's alternatives would make this link.
+    ln -sf lapack-openblas.pc "$libraries/openblas-serial/pkgconfig/lapack.pc"
     touch "$root/unpacked"
 fi
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/block.h"
+#include "digital/selection.h"
 
 enum { MAX_SUBBANDS = 64, MAX_COLUMNS = 512 };
 
@@ -147,16 +148,24 @@ static double log_of_product(const double *factors, unsigned count)
     return sum;
 }
 
+/* Y' B, for the subband whose columns start at `first`. */
+static void form_user_gram(hbf_objective *self, unsigned first, zcomplex *gram)
+{
+    const unsigned chains = self->array->chains, users = self->users;
+    for (unsigned chain = 0; chain < chains; chain++)
+        for (unsigned k = 0; k < users; k++)
+            self->weighted[k + chain * users] = conj(self->seen[chain + (first + k) * chains]);
+    self->kernel->product(users, users, chains, self->weighted, false,
+                          self->solved + first * chains, gram);
+}
+
 /* One subband of rate_by_user; `first` is its first column. */
 static double rate_in_subband(hbf_objective *self, unsigned first, zcomplex *inverse)
 {
     const hbf_kernel *kernel = self->kernel;
     const unsigned chains = self->array->chains, users = self->users;
-    const zcomplex *seen = self->seen + first * chains, *solved = self->solved + first * chains;
-    for (unsigned chain = 0; chain < chains; chain++)
-        for (unsigned k = 0; k < users; k++)
-            self->weighted[k + chain * users] = conj(seen[chain + k * chains]);
-    kernel->product(users, users, chains, self->weighted, false, solved, inverse);
+    const zcomplex *solved = self->solved + first * chains;
+    form_user_gram(self, first, inverse);
     for (unsigned k = 0; k < users; k++)
         inverse[k * (users + 1)] += 1;
     double error[HBF_MAX_USERS];
@@ -216,6 +225,31 @@ static double log_determinant(hbf_objective *self)
     for (unsigned at = 0; at < chains * chains; at++)
         self->coupling[at] = self->beam_inverse[at] - self->middle[at];
     return log_of_product(with_channel, chains) - log_of_product(without, chains);
+}
+
+void hbf_objective_choose_users(hbf_objective *objective, hbf_point *point)
+{
+    const hbf_kernel *kernel = objective->kernel;
+    const unsigned chains = objective->array->chains, users = objective->users,
+                   columns = objective->subbands * users;
+    double pivots[HBF_MAX_CHAINS];
+    form_beam_gram(objective, point);
+    if (!kernel->invert(chains, objective->beam_inverse, pivots))
+        return;
+    kernel->inner(objective->height, point->beams, chains, objective->channel, columns,
+                  objective->seen);
+    kernel->product(chains, columns, chains, objective->beam_inverse, false, objective->seen,
+                    objective->solved);
+    for (unsigned first = 0; first < columns; first += users) {
+        double *share = point->share + first, total = 0;
+        form_user_gram(objective, first, objective->middle);
+        hbf_choose_subset(users, chains, objective->middle, objective->priority,
+                          objective->weighted, share);
+        for (unsigned k = 0; k < users; k++)
+            total += share[k];
+        for (unsigned k = 0; k < users; k++)
+            share[k] /= total + 1e-300;
+    }
 }
 
 void hbf_objective_evaluate(hbf_objective *objective, hbf_point *point)

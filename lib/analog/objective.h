@@ -56,6 +56,9 @@ hbf_status hbf_objective_load_csi(hbf_objective *objective, const hbf_block *blo
 void hbf_objective_load_eigen(hbf_objective *objective, const hbf_eigen *eigen,
                               const hbf_block *block);
 
+/* Gives each subband's shares to the users whom the digital stage would serve through the beams. */
+void hbf_objective_choose_users(hbf_objective *objective, hbf_point *point);
+
 void hbf_objective_evaluate(hbf_objective *objective, hbf_point *point);
 
 #endif

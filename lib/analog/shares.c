@@ -11,6 +11,8 @@ void hbf_shares_reset(hbf_search *search)
     const hbf_objective *objective = &search->objective;
     for (unsigned at = 0; objective->by_user && at < objective->subbands * objective->users; at++)
         search->current.share[at] = objective->priority[at % objective->users] / objective->users;
+    if (objective->by_user && objective->users > search->array->chains)
+        hbf_objective_choose_users(&search->objective, &search->current);
     hbf_objective_evaluate(&search->objective, &search->current);
 }
 
@@ -43,11 +45,10 @@ void hbf_shares_adapt(hbf_search *search, bool may_switch_off)
         const zcomplex *inverse = search->current.inverse + first * users;
         const double *share = search->current.share + first;
         double *next = search->trial.share + first;
-        const int user =
-            may_switch_off
-                ? hbf_user_to_switch_off(users, inverse, share, objective->priority,
-                                         search->current.value / M_LN2, search->array->chains)
-                : -1;
+        const int user = may_switch_off
+                             ? hbf_user_to_switch_off(users, inverse, share, objective->priority,
+                                                      search->current.value / M_LN2)
+                             : -1;
         if (user >= 0)
             next[user] = 0;
         else

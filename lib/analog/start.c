@@ -6,6 +6,22 @@
 #include "core/small.h"
 #include "digital/selection.h"
 
+/* A beam of one modulus reaches only (sum |h|)^2 / N of a channel's energy. */
+static void discount_uneven_users(const hbf_objective *objective, zcomplex *gram)
+{
+    const unsigned users = objective->users, antennas = objective->array->antennas;
+    double reach[HBF_MAX_USERS];
+    for (unsigned k = 0; k < users; k++) {
+        double sum = 0;
+        for (unsigned antenna = 0; antenna < antennas; antenna++)
+            sum += sqrt(abs2(hbf_columns_get(objective->channel, objective->height, antenna, k)));
+        reach[k] = sum > 0 ? sum / sqrt(antennas * creal(gram[k * (users + 1)]) + 1e-300) : 0;
+    }
+    for (unsigned j = 0; j < users; j++)
+        for (unsigned k = 0; k < users; k++)
+            gram[k + j * users] *= reach[k] * reach[j];
+}
+
 /* Leaves in share[user] only those whom even a fully digital array would serve. */
 static void choose_users(hbf_objective *objective, zcomplex *gram, double *share)
 {
@@ -13,8 +29,11 @@ static void choose_users(hbf_objective *objective, zcomplex *gram, double *share
     zcomplex *inverse = objective->weighted;
     objective->kernel->inner(objective->height, objective->channel, users, objective->channel,
                              users, gram);
+    if (users > objective->array->chains)
+        discount_uneven_users(objective, gram);
+    hbf_choose_subset(users, objective->array->chains, gram, objective->priority, inverse, share);
     for (unsigned k = 0; k < users; k++)
-        share[k] = creal(gram[k * (users + 1)]) > 0 ? objective->priority[k] : 0;
+        share[k] = creal(gram[k * (users + 1)]) > 0 ? share[k] : 0;
 
     for (unsigned left = users; left > 1; left--) {
         double total = 0;
@@ -30,8 +49,8 @@ static void choose_users(hbf_objective *objective, zcomplex *gram, double *share
         double nats = 0;
         if (!hbf_invert_hermitian(users, inverse, &nats))
             return;
-        const int user = hbf_user_to_switch_off(users, inverse, share, objective->priority,
-                                                nats / M_LN2, objective->array->chains);
+        const int user =
+            hbf_user_to_switch_off(users, inverse, share, objective->priority, nats / M_LN2);
         if (user < 0)
             return;
         share[user] = 0;

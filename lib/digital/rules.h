@@ -8,7 +8,7 @@ typedef struct hbf_rules {
     bool published;   /* start from ZF and watch W; otherwise start from RZF and watch the rate */
     double tolerance; /* stop at this relative change in W, or gain in the rate */
     unsigned max_rounds; /* not counting those in which a user is switched off */
-    bool selects; /* switch off users who cost more than they gain, or outnumber the chains */
+    bool selects;        /* switch off users who cost more than they gain, */
 } hbf_rules;
 
 /* A user is switched off for a gain of this share of the sum rate, plus a margin for rounding. */

@@ -151,7 +151,10 @@ void hbf_wmmse_solve(hbf_wmmse *wmmse, hbf_rules rules)
              wmmse->gram);
     wmmse->rounds = 0;
     if (!rules.published || !start_zero_forcing(wmmse)) {
-        set_shares(wmmse, wmmse->priority);
+        double weight[HBF_MAX_USERS];
+        hbf_choose_subset(users, rules.selects ? wmmse->inputs : users, wmmse->gram,
+                          wmmse->priority, wmmse->system, weight);
+        set_shares(wmmse, weight);
         start_regularised(wmmse, !rules.published);
         wmmse->rounds = rules.published;
     }
@@ -163,7 +166,7 @@ void hbf_wmmse_solve(hbf_wmmse *wmmse, hbf_rules rules)
         const double last_rate = rate;
         const bool may_select = rules.selects && switched_off + 1 < users;
         const int user = may_select ? hbf_user_to_switch_off(users, wmmse->inverse, wmmse->share,
-                                                             wmmse->priority, rate, wmmse->inputs)
+                                                             wmmse->priority, rate)
                                     : -1;
         if (user >= 0) {
             for (unsigned k = 0; k < users; k++)

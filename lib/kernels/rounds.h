@@ -4,6 +4,7 @@
 
 #include "kernels/inverse.h"
 #include "kernels/selection.h"
+#include "kernels/subset.h"
 
 /* Single precision solves a lane if its last system's condition number, the product of that and
  * its best SNR (which sets the depth of nulls), and that SNR itself are within these. A rougher
@@ -173,6 +174,8 @@ INLINE vec start(unsigned users, const hbf_lane_job *job, tile *restrict t)
         t->gain[k] = (vec){0};
     }
     t->sound = best_snr > MIN_SNR;
+    if (users > job->chains)
+        choose_subset(job, t);
     if (job->rules.published)
         start_zero_forcing(users, job, t);
     return best_snr;

@@ -45,8 +45,7 @@ INLINE void equal_gains(unsigned users, const tile *t, const vec *per_error, vec
         gain[k] = -log2_positive(at_least(gain[k], splat(1e-30F)));
 }
 
-/* In each lane, the user whose switching off gains most, or -1. While users outnumber the chains
- * there is always one. */
+/* In each lane, the user whose switching off gains most, or -1. */
 INLINE mask user_to_switch_off(unsigned users, const hbf_lane_job *job, const tile *t, vec rate)
 {
     per_user per_error;
@@ -65,10 +64,7 @@ INLINE mask user_to_switch_off(unsigned users, const hbf_lane_job *job, const ti
         equal_gains(users, t, per_error, gain);
 
     mask worst = (mask){0} - 1;
-    mask spare_chains = (mask){0} + (int32_t)job->chains;
-    for (unsigned k = 0; users > job->chains && k < users; k++)
-        spare_chains += is_on(t, k);
-    vec most = choose(spare_chains < 0, splat(-INFINITY), HBF_LEAST_SELECTION_GAIN(rate));
+    vec most = HBF_LEAST_SELECTION_GAIN(rate);
     UNROLL(8)
     for (unsigned j = 0; j < users; j++) {
         const vec freed = t->share[j] / ((float)M_LN2 - (float)(M_LN2 / 2) * t->share[j]);

@@ -22,6 +22,8 @@ void scene_open(scene *s, scene_plan plan)
     assert_int_equal(
         hbf_array_create(&s->array, plan.antennas, plan.chains, plan.connection, plan.phase_states),
         HBF_OK);
+    if (plan.calibration)
+        assert_int_equal(hbf_array_calibrate(s->array, plan.calibration), HBF_OK);
     assert_int_equal(hbf_setting_create(&s->setting, s->array), HBF_OK);
     assert_int_equal(hbf_analog_create(&s->analog, s->array, plan.method), HBF_OK);
     assert_int_equal(hbf_digital_create(&s->digital, s->array, plan.method, plan.users), HBF_OK);

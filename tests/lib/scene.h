@@ -16,6 +16,7 @@ typedef struct scene_plan {
     unsigned phase_states;
     hbf_method method;
     uint64_t seed;
+    const hbf_calibration *calibration; /* or NULL */
 } scene_plan;
 
 typedef struct scene {
