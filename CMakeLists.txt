@@ -45,6 +45,7 @@ if(HBF_PROGRAMS)
   pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
   add_subdirectory(daemon)
   add_subdirectory(tools)
+  add_subdirectory(proto/examples)
 endif()
 
 if(HBF_TESTS)

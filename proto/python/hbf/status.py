@@ -1,0 +1,25 @@
+"""The daemon's stats socket."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import zmq
+
+from .errors import Timeout
+from .sockets import STATS, TIMEOUT_S, Link, deadline_after
+
+
+def stats(endpoint: str = STATS, *, timeout: float = TIMEOUT_S) -> dict[str, Any]:
+    """The daemon's counters, timings and predicted rates."""
+    # A REQ socket that missed its answer cannot ask again, so each request has its own.
+    with Link(zmq.REQ, endpoint, binds=False) as link:
+        deadline = deadline_after(timeout)
+        link.socket.send(b"stats")
+        reply = link.receive(deadline)
+    if reply is None:
+        raise Timeout(f"no stats came from {link.endpoint} in {timeout:g} s; is hbfd running, and "
+                      "is that its sockets.stats?")
+    answer: dict[str, Any] = json.loads(reply)
+    return answer
