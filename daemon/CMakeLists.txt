@@ -15,8 +15,10 @@ target_link_libraries(hbf_csv PUBLIC libhbf PRIVATE hbf_warnings ${CSV_LIBRARY} 
 
 add_executable(hbfd
   analog_thread.c
+  block_pool.c
   block_thread.c
   calibration.c
+  conditioning.c
   config.c
   config_keys.c
   config_values.c
@@ -25,8 +27,10 @@ add_executable(hbfd
   daemon.c
   history.c
   inbound.c
+  intake.c
   log.c
   main.c
+  pdu_input.c
   publisher.c
   realtime.c
   refusal.c
@@ -35,6 +39,8 @@ add_executable(hbfd
   sockets.c
   stats.c
   steering.c
+  stream_input.c
   users.c)
-target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_warnings
+target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_gnuradio_read
+  hbf_warnings
   PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG Threads::Threads m)

@@ -1,5 +1,7 @@
 #include "analog_thread.h"
 
+#include "conditioning.h"
+
 #include <hbf/tracker.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
@@ -67,7 +69,10 @@ static void steer_on_covariances(daemon_state *state)
         if (solved) {
             reporter->own.covariances_superseded++;
         } else {
-            const hbf_status status = steering_solve(&state->steerer, &batch[count].block);
+            const hbf_status status =
+                condition_message(&batch[count], &state->config, &state->calibration)
+                    ? steering_solve(&state->steerer, &batch[count].block)
+                    : HBF_ERROR_MEMORY;
             solved = status == HBF_OK;
             if (!solved)
                 report_refusal(reporter, refusal_of_status(status), &batch[count]);

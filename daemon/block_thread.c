@@ -1,7 +1,9 @@
 #include "block_thread.h"
 
 #include "clock.h"
+#include "conditioning.h"
 #include "crew.h"
+#include "intake.h"
 #include "publisher.h"
 #include "sockets.h"
 
@@ -17,7 +19,7 @@ struct block_thread {
     daemon_state *state;
     const daemon_config *config;
     report *reporter;
-    void *csi;
+    intake in;
     crew *solvers;
     history settings;
     publisher out;
@@ -31,6 +33,8 @@ struct block_thread {
 static void publish_stats(block_thread *self)
 {
     self->reporter->own.subscriptions = self->out.subscriptions;
+    self->reporter->own.streams = self->in.streams.begun;
+    self->reporter->own.streams_unverified = self->in.streams.unverified;
     report_publish(self->reporter);
 }
 
@@ -57,12 +61,12 @@ static void adopt_settings(block_thread *self, const uint64_t *first_block)
 hbf_status block_thread_create(block_thread **thread, daemon_state *state, void *csi, void *out)
 {
     block_thread *self = *thread = calloc(1, sizeof *self);
-    if (!self || !history_init(&self->settings, &state->config))
+    if (!self || !history_init(&self->settings, &state->config) ||
+        !intake_init(&self->in, csi, state))
         return HBF_ERROR_MEMORY;
     self->state = state;
     self->config = &state->config;
     self->reporter = &state->block_report;
-    self->csi = csi;
     publisher_init(&self->out, out, self->config, &self->settings);
 
     const hbf_status status = crew_create(&self->solvers, state->array, self->config);
@@ -78,6 +82,7 @@ void block_thread_destroy(block_thread *self)
     if (!self)
         return;
     inbound_release(&self->covariance);
+    intake_free(&self->in);
     crew_destroy(self->solvers);
     history_free(&self->settings);
     free(self);
@@ -135,12 +140,15 @@ static void note_block_number(block_thread *self, const hbf_header *header)
 
 static void take_block(block_thread *self, inbound *message)
 {
-    const hbf_header *header = &message->header;
-    if (header->kind == HBF_KIND_ECSI && !history_find(&self->settings, header->epoch)) {
+    hbf_header *header = &message->header;
+    if (header->kind == HBF_KIND_ECSI && !message->names_no_epoch &&
+        !history_find(&self->settings, header->epoch)) {
         refuse(self, REFUSAL_EPOCH, message);
         return;
     }
     note_block_number(self, header);
+    if (message->names_no_epoch)
+        header->epoch = self->settings.live[0]->epoch;
     self->reporter->own.blocks_skipped += inbound_is_accepted(&self->newest);
     inbound_release(&self->newest);
     inbound_move(&self->newest, message);
@@ -152,10 +160,12 @@ static bool drain(block_thread *self)
     for (unsigned count = 0; count < MAX_DRAIN; count++) {
         inbound message = {0};
         refusal reason;
-        if (!inbound_receive(&message, self->csi, self->config, &reason))
+        if (!intake_receive(&self->in, &message, &reason))
             return true;
         if (reason != REFUSAL_NONE)
             refuse(self, reason, &message);
+        else if (!inbound_is_accepted(&message))
+            inbound_release(&message);
         else if (message.header.kind == HBF_KIND_COV)
             take_covariance(self, &message);
         else
@@ -219,6 +229,10 @@ static refusal answer(block_thread *self, const inbound *message)
 
 static void serve(block_thread *self, inbound *message)
 {
+    if (!condition_message(message, self->config, &self->state->calibration)) {
+        refuse(self, REFUSAL_SOLVER, message);
+        return;
+    }
     const bool is_csi = message->header.kind == HBF_KIND_CSI;
     if (is_csi && self->config->source == SOURCE_INSTANT)
         steer_on_block(self, message);
@@ -236,7 +250,7 @@ void *block_thread_run(void *thread)
 {
     block_thread *self = thread;
     struct pollfd sources[] = {{.fd = self->state->wake_block, .events = POLLIN},
-                               {.fd = socket_descriptor(self->csi), .events = POLLIN},
+                               {.fd = socket_descriptor(self->in.socket), .events = POLLIN},
                                {.fd = socket_descriptor(self->out.socket), .events = POLLIN}};
     while (!atomic_load(&self->state->stopping)) {
         const bool emptied = drain(self);

@@ -4,6 +4,7 @@
 #include "log.h"
 
 #include <errno.h>
+#include <hbf/message.h>
 #include <libgen.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -153,6 +154,15 @@ static void check_dead_antennas(reader *self)
              beyond ? "no such antenna" : "every antenna is dead", allowed);
 }
 
+static void check_input_size(reader *self, const char *name, unsigned size, unsigned most)
+{
+    char allowed[TEXT_BYTES];
+    snprintf(allowed, sizeof allowed, "an integer from 1 to %u (precoder.max_%s)", most, name);
+    if (self->config->input_format != INPUT_HBF && (size == 0 || size > most))
+        complain(self, find(self, "input", name), "input", name,
+                 size == 0 ? "GNU Radio's formats need it" : "bad value", allowed);
+}
+
 static void check_together(reader *self)
 {
     const daemon_config *config = self->config;
@@ -163,6 +173,8 @@ static void check_together(reader *self)
                  "more chains than antennas", allowed);
     }
     check_dead_antennas(self);
+    check_input_size(self, "users", config->input_users, config->max_users);
+    check_input_size(self, "subbands", config->input_subbands, config->max_subbands);
     if (config->source == SOURCE_INSTANT && config->lead_blocks > 0)
         complain(self, find(self, "analog", "lead_blocks"), "analog", "lead_blocks",
                  "the source \"instant\" steers on the very block that it serves", "0");
@@ -203,6 +215,12 @@ bool daemon_config_load(daemon_config *config, const char *path)
     config_destroy(&self.file);
     fclose(stream);
     return self.valid;
+}
+
+size_t config_input_samples(const daemon_config *config)
+{
+    const size_t row = config->input_kind == HBF_KIND_ECSI ? config->chains : config->antennas;
+    return row * config->input_users * config->input_subbands;
 }
 
 void daemon_config_print(const daemon_config *config, FILE *stream)

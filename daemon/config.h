@@ -11,6 +11,8 @@ typedef enum analog_source { SOURCE_COVARIANCE, SOURCE_TRACKED, SOURCE_INSTANT }
 
 typedef enum phase_sense { SENSE_LEAD, SENSE_LAG } phase_sense;
 
+typedef enum input_format { INPUT_HBF, INPUT_GR_STREAM, INPUT_GR_PDU } input_format;
+
 typedef struct endpoint_list {
     unsigned count;
     char names[MAX_ENDPOINTS][ENDPOINT_BYTES];
@@ -44,6 +46,8 @@ typedef struct daemon_config {
     unsigned source, lead_blocks, history, period_blocks, rounds;
     number_list priorities, user_noise, error_variance;
     id_list user_ids;
+    unsigned input_format, input_kind, input_users, input_subbands, vector_length, conjugate;
+    char input_key[CONFIG_TEXT_BYTES];
     endpoint_list csi, out, stats;
     unsigned csi_queue, out_queue;
     unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;
@@ -52,6 +56,10 @@ typedef struct daemon_config {
 
 /* The spellings of each choice, by value, ending with NULL. */
 extern const char *const CONNECTION_NAMES[], *const METHOD_NAMES[], *const SOURCE_NAMES[];
+extern const char *const INPUT_FORMAT_NAMES[];
+
+/* The samples in a block from GNU Radio. */
+size_t config_input_samples(const daemon_config *config);
 
 /* Logs every mistake in the file, and returns whether there was none. */
 bool daemon_config_load(daemon_config *config, const char *path);

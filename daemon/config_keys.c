@@ -2,6 +2,7 @@
 
 #include <hbf/analog.h>
 #include <hbf/digital.h>
+#include <hbf/message.h>
 #include <sched.h>
 
 const char *const CONNECTION_NAMES[] = {[HBF_CONNECTION_FULL] = "full",
@@ -15,6 +16,10 @@ const char *const SOURCE_NAMES[] = {[SOURCE_COVARIANCE] = "covariance",
                                     [SOURCE_INSTANT] = "instant",
                                     NULL};
 static const char *const SENSE_NAMES[] = {[SENSE_LEAD] = "lead", [SENSE_LAG] = "lag", NULL};
+const char *const INPUT_FORMAT_NAMES[] = {
+    [INPUT_HBF] = "hbf", [INPUT_GR_STREAM] = "gr-stream", [INPUT_GR_PDU] = "gr-pdu", NULL};
+static const char *const INPUT_KIND_NAMES[] = {
+    [HBF_KIND_CSI] = "csi", [HBF_KIND_ECSI] = "ecsi", NULL};
 
 #define KEY_AT(group_, name_, field, type_, fallback_, help_) \
     .group = (group_), .name = (name_), .type = (type_), .offset = offsetof(daemon_config, field), \
@@ -94,6 +99,23 @@ const config_key CONFIG_KEYS[] = {
      .most = 1},
     {KEY("analog", period_blocks, KEY_INTEGER, "20", "Tracked: blocks between re-steerings"),
      .least = 1, .most = 1000000000},
+
+    {KEY_AT("input", "format", input_format, KEY_CHOICE, "\"hbf\"", "What estimators send"),
+     .choices = INPUT_FORMAT_NAMES},
+    {KEY("input", conjugate, KEY_SWITCH, "false", "The estimator sends the h of y = h^H x")},
+    {KEY_AT("input", "kind", input_kind, KEY_CHOICE, "\"csi\"", "GNU Radio: what its samples are"),
+     .choices = INPUT_KIND_NAMES},
+    {KEY_AT("input", "users", input_users, KEY_INTEGER, "0",
+            "GNU Radio: users in a block; required"),
+     .most = HBF_MAX_USERS},
+    {KEY_AT("input", "subbands", input_subbands, KEY_INTEGER, "1",
+            "GNU Radio: subbands in a block"),
+     .least = 1, .most = HBF_MAX_SUBBANDS},
+    {KEY_AT("input", "key", input_key, KEY_TEXT, "\"\"",
+            "GNU Radio: the sink's key; empty for any")},
+    {KEY("input", vector_length, KEY_INTEGER, "0",
+         "GNU Radio: the stream sink's; 0 to work it out"),
+     .most = 1000000000},
 
     {KEY("sockets", csi, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5700\"", "Estimators; connects")},
     {KEY("sockets", out, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5701\"", "Front ends; binds")},

@@ -78,10 +78,10 @@ static bool create_parts(daemon_parts *parts)
 static void destroy_parts(daemon_parts *parts)
 {
     daemon_state *state = &parts->state;
-    block_thread_destroy(parts->block);
     analog_thread_destroy(parts->analog);
     for (inbound *left; (left = ring_front(&state->to_analog)); ring_pop(&state->to_analog))
         inbound_release(left);
+    block_thread_destroy(parts->block); /* it owns the buffers that those were in */
 
     close_socket(parts->csi);
     close_socket(parts->out);

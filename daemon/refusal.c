@@ -6,14 +6,17 @@
 
 enum { TEXT_BYTES = 256 };
 
-/* A reason has the codec's fault, or a text, or a text that `explain` builds. */
+/* A reason has a text that `explain` builds, or one of its own, or that of the codec's fault. */
 static const struct {
     const char *name;
     hbf_fault fault;
     const char *expected;
 } REASONS[REFUSAL_COUNT] = {
     [REFUSAL_TRUNCATED] = {"truncated", .fault = HBF_FAULT_TRUNCATED},
-    [REFUSAL_MAGIC] = {"magic", .fault = HBF_FAULT_MAGIC},
+    [REFUSAL_MAGIC] =
+        {"magic", .fault = HBF_FAULT_MAGIC,
+         .expected =
+             "expected the frame to start with HBF1; for GNU Radio's sinks, set input.format"},
     [REFUSAL_VERSION] = {"version", .fault = HBF_FAULT_VERSION},
     [REFUSAL_KIND] = {"kind", .fault = HBF_FAULT_KIND},
     [REFUSAL_FORMAT] = {"format", .fault = HBF_FAULT_FORMAT},
@@ -24,7 +27,23 @@ static const struct {
         {"record", .expected =
                        "expected each record to have an entry for every "
                        "user, finite and 0 or more, a priority above 0, and no identifier twice"},
-    [REFUSAL_FRAMES] = {"frames", .expected = "expected header and payload in a single frame"},
+    [REFUSAL_FRAMES] =
+        {"frames",
+         .expected =
+             "expected header and payload in a single frame, and a key only before GNU Radio's"},
+    [REFUSAL_KEY] = {.name = "key"},
+    [REFUSAL_STREAM] = {.name = "stream"},
+    [REFUSAL_PARTIAL] =
+        {"partial",
+         .expected = "expected all its samples, but some were lost or the stream began again"},
+    [REFUSAL_PDU] = {"pdu",
+                     .expected =
+                         "expected a PDU: a serialised pair of metadata and a complex vector"},
+    [REFUSAL_METADATA] = {"metadata",
+                          .expected =
+                              "expected a whole number for block, time_ns, epoch, cell, users and "
+                              "subbands, a noise of 0 or more, and the kind CSI, ECSI or COV"},
+    [REFUSAL_SAMPLES] = {.name = "samples"},
     [REFUSAL_CELL] = {.name = "cell"},
     [REFUSAL_DIRECTION] = {"direction", .expected = "expected CSI, ECSI or COV from an estimator"},
     [REFUSAL_SOURCE] = {.name = "source"},
@@ -72,6 +91,20 @@ static const char *explain(const refusal_event *event, const daemon_config *conf
                            char text[TEXT_BYTES])
 {
     switch (event->reason) {
+    case REFUSAL_KEY:
+        snprintf(text, TEXT_BYTES, "expected the key \"%.200s\" before it", config->input_key);
+        return text;
+    case REFUSAL_STREAM:
+        snprintf(
+            text, TEXT_BYTES,
+            "expected whole complex float32 samples, a tag header on every message or on none, "
+            "and vectors as long as input.vector_length (%u; 0 is any)",
+            config->vector_length);
+        return text;
+    case REFUSAL_SAMPLES:
+        snprintf(text, TEXT_BYTES, "expected a vector of %" PRIu64 " samples",
+                 hbf_payload_entries(&event->header));
+        return text;
     case REFUSAL_CELL:
         snprintf(text, TEXT_BYTES, "expected cell %u, not %u", config->cell, event->header.cell);
         return text;

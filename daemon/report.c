@@ -1,6 +1,7 @@
 #include "report.h"
 
 #include "clock.h"
+#include "log.h"
 
 enum { INDEX_MASK = 3, UNREAD = 4 };
 
@@ -58,4 +59,13 @@ void report_log_events(report *self, const daemon_config *config)
 {
     for (const refusal_event *event; (event = ring_front(&self->events)); ring_pop(&self->events))
         refusal_log(event, config);
+
+    const uint64_t unverified = report_latest(self)->streams_unverified;
+    if (unverified > self->streams_warned_of)
+        log_line(LEVEL_WARNING,
+                 "a stream without tags is not in whole blocks of %zu samples, so it cannot reveal "
+                 "a loss or a late start, after which every block would be misaligned; turn on the "
+                 "sink's Pass Tags, or give it a vector length of one block",
+                 config_input_samples(config));
+    self->streams_warned_of = unverified;
 }

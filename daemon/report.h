@@ -12,6 +12,7 @@ typedef struct tally {
     uint64_t blocks_out, blocks_skipped, blocks_refused, blocks_missing, blocks_with_dropouts;
     uint64_t blocks_over_budget, blocks_untracked, subbands_fallback, restarts;
     uint64_t covariances_in, covariances_superseded, settings, subscriptions;
+    uint64_t streams, streams_unverified;
     uint64_t refused[REFUSAL_COUNT];
 
     /* The newest setting. */
@@ -28,7 +29,8 @@ typedef struct tally {
 typedef struct report {
     tally own; /* the worker's to change */
     uint64_t quiet_until_ns[REFUSAL_COUNT];
-    ring events; /* of refusal_event */
+    ring events;                /* of refusal_event */
+    uint64_t streams_warned_of; /* the control thread's */
 
     /* A triple buffer: each side holds one copy, and trades it for the spare. */
     tally copies[3];
@@ -51,7 +53,7 @@ void report_refusal(report *self, refusal reason, const inbound *message);
 void report_publish(report *self);
 void timings_record(timings *self, uint64_t duration_ns);
 
-/* For the control thread. The tally is valid until the next call. */
+/* For the control thread. The tally is valid until the next call of either. */
 const tally *report_latest(report *self);
 void report_log_events(report *self, const daemon_config *config);
 

@@ -66,6 +66,7 @@ static void add_identity(json_t *stats, const daemon_state *state)
     set_text(stats, "kernel", state->kernel);
     set_text(stats, "method", METHOD_NAMES[config->method]);
     set_text(stats, "source", SOURCE_NAMES[config->source]);
+    set_text(stats, "input_format", INPUT_FORMAT_NAMES[config->input_format]);
     set_count(stats, "antennas", config->antennas);
     set_count(stats, "chains", config->chains);
     set_text(stats, "connection", CONNECTION_NAMES[config->connection]);
@@ -86,6 +87,8 @@ static void add_counters(json_t *stats, const tally *block, const tally *analog)
     set_count(stats, "blocks_untracked", block->blocks_untracked);
     set_count(stats, "subbands_fallback", block->subbands_fallback);
     set_count(stats, "estimator_restarts", block->restarts);
+    set_count(stats, "streams", block->streams);
+    set_count(stats, "streams_unverified", block->streams_unverified);
     set_count(stats, "covariances_in", block->covariances_in);
     set_count(stats, "covariances_superseded",
               block->covariances_superseded + analog->covariances_superseded);

@@ -6,3 +6,8 @@ target_link_libraries(hbfproto PRIVATE hbf_warnings m)
 add_library(hbf_endpoint STATIC endpoint/endpoint_syntax.c)
 target_include_directories(hbf_endpoint PUBLIC endpoint)
 target_link_libraries(hbf_endpoint PRIVATE hbf_warnings)
+
+# Reads what GNU Radio's ZeroMQ sinks send; private too.
+add_library(hbf_gnuradio_read STATIC gnuradio/pmt_read.c gnuradio/stream_read.c)
+target_include_directories(hbf_gnuradio_read PUBLIC gnuradio)
+target_link_libraries(hbf_gnuradio_read PRIVATE hbf_warnings)

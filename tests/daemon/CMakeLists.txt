@@ -12,6 +12,7 @@ foreach(name blocks config refusals settings users)
 endforeach()
 
 hbf_add_python_tests(realtime)
+hbf_add_python_tests(streams)
 
 # The sanitizers have an allocator of their own, and far more memory.
 if(NOT HBF_SANITIZE)
