@@ -25,11 +25,13 @@ add_executable(hbfd
   control.c
   crew.c
   daemon.c
+  gr_outbound.c
   history.c
   inbound.c
   intake.c
   log.c
   main.c
+  outbound.c
   pdu_input.c
   publisher.c
   realtime.c
@@ -42,5 +44,5 @@ add_executable(hbfd
   stream_input.c
   users.c)
 target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_gnuradio_read
-  hbf_warnings
+  hbf_gnuradio_write hbf_quantiser hbf_warnings
   PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG Threads::Threads m)

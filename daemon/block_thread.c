@@ -22,6 +22,7 @@ struct block_thread {
     intake in;
     crew *solvers;
     history settings;
+    outbound frames;
     publisher out;
     hbf_kind last_kind;
     inbound newest;     /* the block to serve next */
@@ -67,7 +68,9 @@ hbf_status block_thread_create(block_thread **thread, daemon_state *state, void 
     self->state = state;
     self->config = &state->config;
     self->reporter = &state->block_report;
-    publisher_init(&self->out, out, self->config, &self->settings);
+    if (!outbound_init(&self->frames, self->config, state->array))
+        return HBF_ERROR_MEMORY;
+    publisher_init(&self->out, out, &self->frames, &self->settings);
 
     const hbf_status status = crew_create(&self->solvers, state->array, self->config);
     if (status != HBF_OK)
@@ -84,6 +87,7 @@ void block_thread_destroy(block_thread *self)
     inbound_release(&self->covariance);
     intake_free(&self->in);
     crew_destroy(self->solvers);
+    outbound_free(&self->frames);
     history_free(&self->settings);
     free(self);
 }
@@ -212,7 +216,7 @@ static refusal answer(block_thread *self, const inbound *message)
         return REFUSAL_EPOCH;
 
     zmq_msg_t frame;
-    hbf_complex *weights = publisher_open_weights(&self->out, message, &frame);
+    hbf_complex *weights = outbound_open_weights(&self->frames, message, &frame);
     if (!weights)
         return REFUSAL_SOLVER;
     const uint64_t start_ns = monotonic_ns();
@@ -222,8 +226,10 @@ static refusal answer(block_thread *self, const inbound *message)
         zmq_msg_close(&frame);
         return refusal_of_status(result.status);
     }
+    if (!outbound_finish_weights(&self->frames, message, used, &result, &frame))
+        return REFUSAL_SOLVER;
     count_served(self, message, &result, start_ns);
-    publisher_send_weights(&self->out, message, used, &result, &frame);
+    publisher_send_weights(&self->out, used, &frame);
     return REFUSAL_NONE;
 }
 

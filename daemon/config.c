@@ -163,6 +163,36 @@ static void check_input_size(reader *self, const char *name, unsigned size, unsi
                  size == 0 ? "GNU Radio's formats need it" : "bad value", allowed);
 }
 
+/* A larger block would not fit in a stream's vector, so its size is also the limit. */
+static void fit_to_stream(reader *self, const char *name, unsigned input, unsigned *size,
+                          unsigned *limit)
+{
+    const unsigned least = self->config->input_format == INPUT_HBF ? 0 : input;
+    char allowed[TEXT_BYTES];
+    snprintf(allowed, sizeof allowed, "an integer of %u or more", least > 0 ? least : 1);
+    *size = *size > 0 ? *size : least;
+    if (*size == 0 || *size < least)
+        complain(self, find(self, "output", name), "output", name,
+                 *size == 0 ? "a stream's vectors need a size" : "less than the input's", allowed);
+    else if (*size < *limit)
+        *limit = *size;
+}
+
+static void settle_output(reader *self)
+{
+    daemon_config *config = self->config;
+    output_config *output = &config->output;
+    if (output->format != OUTPUT_GR_STREAM)
+        return;
+    if (output->content == CONTENT_SEPARATE)
+        complain(self, find(self, "output", "content"), "output", "content",
+                 "a stream cannot tell settings from weights",
+                 "\"precoder\", \"matrix+weights\" or \"codes+weights\"");
+    fit_to_stream(self, "users", config->input_users, &output->users, &config->max_users);
+    fit_to_stream(self, "subbands", config->input_subbands, &output->subbands,
+                  &config->max_subbands);
+}
+
 static void check_together(reader *self)
 {
     const daemon_config *config = self->config;
@@ -212,6 +242,8 @@ bool daemon_config_load(daemon_config *config, const char *path)
     }
     if (self.valid)
         check_together(&self);
+    if (self.valid)
+        settle_output(&self);
     config_destroy(&self.file);
     fclose(stream);
     return self.valid;

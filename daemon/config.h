@@ -30,6 +30,22 @@ typedef struct id_list {
     uint32_t entries[HBF_MAX_USERS];
 } id_list;
 
+typedef enum output_format { OUTPUT_HBF, OUTPUT_GR_STREAM, OUTPUT_GR_PDU } output_format;
+typedef enum output_weights { WEIGHTS_FLOAT32, WEIGHTS_INT16, WEIGHTS_BFP } output_weights;
+typedef enum output_content {
+    CONTENT_PRECODER,
+    CONTENT_MATRIX,
+    CONTENT_CODES,
+    CONTENT_SEPARATE
+} output_content;
+
+typedef struct output_config {
+    unsigned format, weights, bfp_bits;
+    double full_scale;
+    unsigned content, users, subbands, tags;
+    char key[CONFIG_TEXT_BYTES];
+} output_config;
+
 /* Plain data, so that it may be copied and compared. A choice is held as its enum's value,
  * a switch as 0 or 1, and text as char[CONFIG_TEXT_BYTES]. */
 typedef struct daemon_config {
@@ -48,6 +64,7 @@ typedef struct daemon_config {
     id_list user_ids;
     unsigned input_format, input_kind, input_users, input_subbands, vector_length, conjugate;
     char input_key[CONFIG_TEXT_BYTES];
+    output_config output;
     endpoint_list csi, out, stats;
     unsigned csi_queue, out_queue;
     unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;

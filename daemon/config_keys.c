@@ -21,12 +21,23 @@ const char *const INPUT_FORMAT_NAMES[] = {
 static const char *const INPUT_KIND_NAMES[] = {
     [HBF_KIND_CSI] = "csi", [HBF_KIND_ECSI] = "ecsi", NULL};
 
+static const char *const OUTPUT_FORMAT_NAMES[] = {
+    [OUTPUT_HBF] = "hbf", [OUTPUT_GR_STREAM] = "gr-stream", [OUTPUT_GR_PDU] = "gr-pdu", NULL};
+static const char *const WEIGHTS_NAMES[] = {
+    [WEIGHTS_FLOAT32] = "float32", [WEIGHTS_INT16] = "int16", [WEIGHTS_BFP] = "bfp", NULL};
+static const char *const CONTENT_NAMES[] = {[CONTENT_PRECODER] = "precoder",
+                                            [CONTENT_MATRIX] = "matrix+weights",
+                                            [CONTENT_CODES] = "codes+weights",
+                                            [CONTENT_SEPARATE] = "separate",
+                                            NULL};
+
 #define KEY_AT(group_, name_, field, type_, fallback_, help_) \
     .group = (group_), .name = (name_), .type = (type_), .offset = offsetof(daemon_config, field), \
     .fallback = (fallback_), .help = (help_)
 
 /* For a key whose field has its name. */
 #define KEY(group, name, ...) KEY_AT(group, #name, name, __VA_ARGS__)
+#define OUTPUT_KEY(name, ...) KEY_AT("output", #name, output.name, __VA_ARGS__)
 
 const config_key CONFIG_KEYS[] = {
     {KEY("", version, KEY_INTEGER, "1", "The format of this file"), .least = 1, .most = 1},
@@ -116,6 +127,24 @@ const config_key CONFIG_KEYS[] = {
     {KEY("input", vector_length, KEY_INTEGER, "0",
          "GNU Radio: the stream sink's; 0 to work it out"),
      .most = 1000000000},
+
+    {OUTPUT_KEY(format, KEY_CHOICE, "\"hbf\"", "Native messages, or GNU Radio's"),
+     .choices = OUTPUT_FORMAT_NAMES},
+    {OUTPUT_KEY(weights, KEY_CHOICE, "\"float32\"", "What the weights are rounded to"),
+     .choices = WEIGHTS_NAMES},
+    {OUTPUT_KEY(bfp_bits, KEY_INTEGER, "9", "Bits of a mantissa in block floating point"),
+     .least = HBF_BFP_LEAST_BITS, .most = HBF_BFP_MOST_BITS},
+    {OUTPUT_KEY(full_scale, KEY_REAL, "0",
+                "The weight that 32767 stands for; 0 for each block's peak"),
+     .most = 1e9},
+    {OUTPUT_KEY(content, KEY_CHOICE, "\"precoder\"", "GNU Radio: a block's samples"),
+     .choices = CONTENT_NAMES},
+    {OUTPUT_KEY(users, KEY_INTEGER, "0", "gr-stream: users in a vector; 0 for the input's"),
+     .most = HBF_MAX_USERS},
+    {OUTPUT_KEY(subbands, KEY_INTEGER, "0", "gr-stream: subbands in a vector; 0 for the input's"),
+     .most = HBF_MAX_SUBBANDS},
+    {OUTPUT_KEY(tags, KEY_SWITCH, "false", "gr-stream: for a source with Pass Tags")},
+    {OUTPUT_KEY(key, KEY_TEXT, "\"\"", "gr-stream: the source's Filter Key")},
 
     {KEY("sockets", csi, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5700\"", "Estimators; connects")},
     {KEY("sockets", out, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5701\"", "Front ends; binds")},

@@ -9,41 +9,20 @@ enum { MAX_NOTICES = 256, MAX_GREETINGS = 8 };
 
 enum { NOTICE_SUBSCRIBE = 1 };
 
-void publisher_init(publisher *self, void *socket, const daemon_config *config,
-                    const history *settings)
+void publisher_init(publisher *self, void *socket, const outbound *frames, const history *settings)
 {
-    *self = (publisher){.socket = socket, .config = config, .settings = settings};
+    *self = (publisher){.socket = socket, .frames = frames, .settings = settings};
 }
 
-/* An XPUB socket never waits: it drops what a subscriber has no room for. */
+/* An XPUB socket never waits: it drops what a subscriber has no room for, and a key with it. */
 static void send_frame(const publisher *self, zmq_msg_t *frame)
 {
-    if (zmq_msg_send(frame, self->socket, ZMQ_DONTWAIT) < 0)
+    const output_config *output = &self->frames->config->output;
+    const bool has_key = output->format == OUTPUT_GR_STREAM && *output->key;
+    if ((has_key && zmq_send_const(self->socket, output->key, strlen(output->key),
+                                   ZMQ_SNDMORE | ZMQ_DONTWAIT) < 0) ||
+        zmq_msg_send(frame, self->socket, ZMQ_DONTWAIT) < 0)
         zmq_msg_close(frame);
-}
-
-static void *open_frame(const hbf_header *header, zmq_msg_t *frame)
-{
-    if (zmq_msg_init_size(frame, HBF_HEADER_SIZE + hbf_payload_size(header)) != 0)
-        return NULL;
-    return (unsigned char *)zmq_msg_data(frame) + HBF_HEADER_SIZE;
-}
-
-static bool open_setting(const publisher *self, const beams *entry, zmq_msg_t *frame)
-{
-    const hbf_header header = {.kind = HBF_KIND_RF,
-                               .cell = (uint16_t)self->config->cell,
-                               .block = entry->first_block,
-                               .epoch = entry->epoch,
-                               .antennas = (uint16_t)self->config->antennas,
-                               .chains = (uint16_t)self->config->chains,
-                               .states = self->config->phase_states};
-    void *codes = open_frame(&header, frame);
-    if (!codes)
-        return false;
-    hbf_header_encode(&header, zmq_msg_data(frame));
-    memcpy(codes, hbf_setting_codes(entry->setting), hbf_payload_size(&header));
-    return true;
 }
 
 /* ZeroMQ can let a subscriber in during the very call that sends weights. ZMQ_XPUB_MANUAL would
@@ -53,11 +32,12 @@ static bool open_setting(const publisher *self, const beams *entry, zmq_msg_t *f
 static void update_welcome(publisher *self)
 {
     const beams *in_force = self->settings->live[0];
-    const uint64_t epoch = self->welcoming ? in_force->epoch : 0;
+    const uint64_t epoch =
+        self->welcoming && outbound_has_setting_frames(self->frames) ? in_force->epoch : 0;
     zmq_msg_t frame;
     if (epoch == self->welcome_epoch && (!epoch || in_force->first_block == self->welcome_block))
         return;
-    if (!epoch || !open_setting(self, in_force, &frame))
+    if (!epoch || !outbound_setting(self->frames, in_force, &frame))
         zmq_msg_init(&frame);
     zmq_setsockopt(self->socket, ZMQ_XPUB_WELCOME_MSG, zmq_msg_data(&frame), zmq_msg_size(&frame));
     zmq_msg_close(&frame);
@@ -68,11 +48,14 @@ static void update_welcome(publisher *self)
 void publisher_announce(publisher *self, beams *entry)
 {
     update_welcome(self);
+    entry->audience = self->audience;
+    if (!outbound_has_setting_frames(self->frames))
+        return;
     zmq_msg_t frame;
-    const bool opened = open_setting(self, entry, &frame);
-    entry->audience = opened ? self->audience : self->audience - 1;
-    if (opened)
+    if (outbound_setting(self->frames, entry, &frame))
         send_frame(self, &frame);
+    else
+        entry->audience--;
 }
 
 /* In order, so that the newest setting is the last that a front end hears of. */
@@ -98,32 +81,8 @@ static bool read_subscriptions(publisher *self)
     return count == 0;
 }
 
-static hbf_header weights_header(const publisher *self, const hbf_header *block)
+void publisher_send_weights(publisher *self, beams *used, zmq_msg_t *frame)
 {
-    return (hbf_header){.kind = HBF_KIND_BB,
-                        .cell = block->cell,
-                        .block = block->block,
-                        .time_ns = block->time_ns,
-                        .subbands = block->subbands,
-                        .users = block->users,
-                        .antennas = (uint16_t)self->config->antennas,
-                        .chains = (uint16_t)self->config->chains};
-}
-
-hbf_complex *publisher_open_weights(const publisher *self, const inbound *message, zmq_msg_t *frame)
-{
-    const hbf_header header = weights_header(self, &message->header);
-    return open_frame(&header, frame);
-}
-
-void publisher_send_weights(publisher *self, const inbound *message, beams *used,
-                            const outcome *result, zmq_msg_t *frame)
-{
-    hbf_header header = weights_header(self, &message->header);
-    header.epoch = used->epoch;
-    header.flags = result->dropouts > 0 ? HBF_FLAG_DROPOUT : 0;
-    hbf_header_encode(&header, zmq_msg_data(frame));
-
     self->welcoming = self->sent_weights = true;
     update_welcome(self);
 

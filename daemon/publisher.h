@@ -2,12 +2,12 @@
 #ifndef DAEMON_PUBLISHER_H
 #define DAEMON_PUBLISHER_H
 
-#include "crew.h"
 #include "history.h"
+#include "outbound.h"
 
 typedef struct publisher {
     void *socket;
-    const daemon_config *config;
+    const outbound *frames;
     const history *settings;
     /* Grows whenever someone may lack a setting: at a subscription, and once a second. A setting
      * sent to an earlier audience is sent again before it is used. */
@@ -21,18 +21,13 @@ typedef struct publisher {
 } publisher;
 
 /* The socket and the rest are borrowed. */
-void publisher_init(publisher *self, void *socket, const daemon_config *config,
-                    const history *settings);
+void publisher_init(publisher *self, void *socket, const outbound *frames, const history *settings);
 
 /* Sends a setting that is new, or has a new first block. */
 void publisher_announce(publisher *self, beams *entry);
 
-/* Makes the BB frame that answers a block, and returns where its weights go, or NULL if ZeroMQ
- * has no memory. The frame is then sent or closed. */
-hbf_complex *publisher_open_weights(const publisher *self, const inbound *message,
-                                    zmq_msg_t *frame);
-void publisher_send_weights(publisher *self, const inbound *message, beams *used,
-                            const outcome *result, zmq_msg_t *frame);
+/* Sends a finished frame of weights, after their setting if anyone may lack it. */
+void publisher_send_weights(publisher *self, beams *used, zmq_msg_t *frame);
 
 /* Greets new subscribers and repeats the settings when that is due. Returns the milliseconds for
  * which the caller may then sleep on the socket's descriptor. */

@@ -11,3 +11,13 @@ target_link_libraries(hbf_endpoint PRIVATE hbf_warnings)
 add_library(hbf_gnuradio_read STATIC gnuradio/pmt_read.c gnuradio/stream_read.c)
 target_include_directories(hbf_gnuradio_read PUBLIC gnuradio)
 target_link_libraries(hbf_gnuradio_read PRIVATE hbf_warnings)
+
+# And writes what its sources read.
+add_library(hbf_gnuradio_write STATIC gnuradio/gr_writer.c)
+target_include_directories(hbf_gnuradio_write PUBLIC gnuradio)
+target_link_libraries(hbf_gnuradio_write PRIVATE hbf_warnings)
+
+# The daemon's rounding of weights, which `hbf sim formats` scores; private too.
+add_library(hbf_quantiser STATIC quantiser/quantiser.c)
+target_include_directories(hbf_quantiser PUBLIC quantiser)
+target_link_libraries(hbf_quantiser PUBLIC libhbf hbfproto PRIVATE hbf_warnings m)

@@ -45,9 +45,9 @@ class Bench:
                           *words)
 
     def daemon(self, antennas=32, analog="", chains=4, precoder="", more="", through=(),
-               **options):
+               array="", **options):
         path = self.folder / "hbfd.conf"
-        path.write_text(f"""array = {{ antennas = {antennas}; chains = {chains}; }};
+        path.write_text(f"""array = {{ antennas = {antennas}; chains = {chains}; {array} }};
             precoder = {{ noise = 0.1; {precoder} }}; analog = {{ {analog} }}; {more}
             sockets = {{ csi = "{self.csi}"; out = "{self.out}"; stats = "{self.stats}"; }};""")
         program, *words = *through, os.environ["HBFD"], "--config", path

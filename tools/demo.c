@@ -8,11 +8,11 @@
 #include "radio/estimator.h"
 #include "radio/front_end.h"
 
+#include <hbf/payload.h>
 #include <hbf/rate.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     SYMBOLS = 32,
@@ -163,7 +163,7 @@ static bool transmit(demo *self, const arrival *answer)
         return FAIL("hbfd's weights for block %" PRIu64 " fit neither the block that was sent "
                     "nor a published setting",
                     header->block);
-    memcpy(self->weights, answer->frame + HBF_HEADER_SIZE, header->size);
+    hbf_payload_decode(header, answer->frame + HBF_HEADER_SIZE, self->weights);
 
     score *result = &self->result;
     link_tally tallies[HBF_MAX_USERS] = {0};

@@ -11,6 +11,7 @@ foreach(name blocks config refusals settings users)
   hbf_add_test(${name} daemon_rig)
 endforeach()
 
+hbf_add_python_tests(output_formats)
 hbf_add_python_tests(realtime)
 hbf_add_python_tests(streams)
 

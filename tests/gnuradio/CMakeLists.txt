@@ -1,1 +1,2 @@
 # These need GNU Radio itself, so each is added with hbf_add_python_tests(FULL NAME).
+hbf_add_python_tests(FULL output)

@@ -67,8 +67,27 @@ static unsigned place_for(const front_end *self, uint64_t epoch)
     return oldest;
 }
 
-static void keep_setting(front_end *self, const hbf_header *header, const unsigned char *codes)
+/* A calibrated array's codes do not tell its F, so the daemon sends that too. */
+static void read_matrix(const arrival *message, size_t count, hbf_complex *matrix)
 {
+    uint32_t length;
+    const void *stated =
+        hbf_extension_find(message->frame, message->size, HBF_RECORD_MATRIX, &length);
+    if (stated && length == count * sizeof *matrix) {
+        memcpy(matrix, stated, length);
+        return;
+    }
+    for (size_t index = 0; index < count; index++) {
+        uint16_t code;
+        memcpy(&code, message->frame + HBF_HEADER_SIZE + index * sizeof code, sizeof code);
+        if (code != HBF_CODE_OPEN)
+            matrix[index] = (hbf_complex)cexp(I * (2 * M_PI * code / message->header.states));
+    }
+}
+
+static void keep_setting(front_end *self, const arrival *message)
+{
+    const hbf_header *header = &message->header;
     analog_setting *place = &self->settings[place_for(self, header->epoch)];
     if (place->epoch == header->epoch) {
         place->first_block = header->block; /* it moves when block numbers start again */
@@ -78,12 +97,7 @@ static void keep_setting(front_end *self, const hbf_header *header, const unsign
     hbf_complex *matrix = allocate(count, sizeof *matrix);
     if (!matrix)
         return;
-    for (size_t index = 0; index < count; index++) {
-        uint16_t code;
-        memcpy(&code, codes + index * sizeof code, sizeof code);
-        if (code != HBF_CODE_OPEN)
-            matrix[index] = (hbf_complex)cexp(I * (2 * M_PI * code / header->states));
-    }
+    read_matrix(message, count, matrix);
     free(place->matrix);
     *place = (analog_setting){.epoch = header->epoch,
                               .first_block = header->block,
@@ -102,7 +116,7 @@ bool front_end_receive(front_end *self, uint64_t deadline_ns, arrival *message)
     message->fault = hbf_message_decode(message->frame, message->size, &message->header);
     if (message->fault == HBF_FAULT_NONE && message->header.kind == HBF_KIND_RF &&
         message->header.epoch != 0)
-        keep_setting(self, &message->header, message->frame + HBF_HEADER_SIZE);
+        keep_setting(self, message);
     return true;
 }
 
