@@ -6,6 +6,9 @@ import numpy as np
 
 PROTO = pathlib.Path(__file__).parents[2] / "proto"
 
+# With these, an example needs the true F from its record, and must decode the weights.
+REAL_HARDWARE = 'calibration = { sense = "lag"; }; output = { weights = "bfp"; }; cell = 2;'
+
 
 def gaussian(*shape, seed=1):
     return np.random.default_rng(seed).normal(size=(*shape, 2)).astype("f4").view("c8")[..., 0]

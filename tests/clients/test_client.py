@@ -70,6 +70,24 @@ def test_records_noise_and_dropouts_reach_the_daemon(bench):
         assert daemon.stats()["sum_rate"] < 0.01
 
 
+@pytest.mark.parametrize("output, within", [
+    ('weights = "int16";', 1e-3), ('weights = "bfp"; bfp_bits = 11;', 0.01)])
+def test_integer_formats_go_both_ways(bench, output, within):
+    bench.daemon(analog='source = "instant";', more=f"output = {{ {output} }};")
+    with connect(bench) as daemon:
+        weights = daemon.solve(CSI, format=hbf.Format.INT16)
+        assert_rate_is_the_daemons(daemon, weights, within=within)
+
+
+def test_a_calibrated_array_reports_its_matrix_and_who_is_left_out(bench):
+    bench.daemon(chains=2, analog='source = "instant";', more='calibration = { sense = "lag"; };')
+    csi = gaussian(1, 3, 32) * np.array([[1], [0.01], [1]])
+    with connect(bench) as daemon:
+        weights = daemon.solve(csi, records=hbf.Records(user_ids=[70, 80, 90]))
+        assert (weights.user_ids, weights.left_out) == ((70, 80, 90), (80,))
+        assert_rate_is_the_daemons(daemon, weights, csi)
+
+
 def test_a_refusal_names_its_reason_and_the_client_goes_on(bench):
     bench.daemon(precoder="max_users = 2;")
     with connect(bench) as daemon:

@@ -3,13 +3,15 @@
 import os
 import sys
 
-from scene import PROTO, assert_example_served
+import pytest
+from scene import PROTO, REAL_HARDWARE, assert_example_served
 
 C_EXAMPLE = os.environ["HBF_EXAMPLE_CLIENT"]
 
 
-def test_both_examples_serve_their_users_from_one_daemon(bench):
-    bench.daemon(more="cell = 2;")
+@pytest.mark.parametrize("more", ["", REAL_HARDWARE])
+def test_both_examples_serve_their_users_from_one_daemon(bench, more):
+    bench.daemon(more=more)
     assert_example_served(bench.run(bench.csi, bench.out, program=C_EXAMPLE))
     assert_example_served(bench.run(PROTO / "examples/client.py", bench.csi, bench.out,
                                     bench.stats, program=sys.executable))

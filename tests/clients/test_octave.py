@@ -2,8 +2,9 @@
 
 import hbf
 import numpy as np
+import pytest
 from hbf import Format, Message, Records
-from scene import PROTO, assert_example_served, gaussian
+from scene import PROTO, REAL_HARDWARE, assert_example_served, gaussian
 
 CSI = gaussian(3, 2, 5)
 OCTAVE = ("--norc", "--no-history", "--path", PROTO / "octave")
@@ -27,8 +28,9 @@ def octave(bench, script, **frames):
     return done.stdout
 
 
-def test_the_example_serves_its_users(bench):
-    bench.daemon(more="cell = 2;")
+@pytest.mark.parametrize("more", ["", REAL_HARDWARE])
+def test_the_example_serves_its_users(bench, more):
+    bench.daemon(more=more)
     assert_example_served(bench.run(*OCTAVE, PROTO / "examples/client.m", bench.csi, bench.out,
                                     program="octave-cli"))
 
