@@ -5,14 +5,21 @@
 #include <math.h>
 #include <string.h>
 
-enum { INTEGER_BITS = 16, EXPONENT_MASK = 0x0F };
+enum { INTEGER_BITS = 16, EXPONENT_MASK = 0x0F, INFINITY_BITS = 0x7F800000 };
 
+/* Magnitudes are ordered as their bits are, and a loop over integers can be vectorised. */
 float hbf_payload_peak(const void *values, size_t entries)
 {
-    const float *parts = values;
-    float peak = 0;
-    for (size_t index = 0; index < 2 * entries; index++)
-        peak = fabsf(parts[index]) > peak ? fabsf(parts[index]) : peak;
+    int32_t peak_bits = 0;
+    for (size_t index = 0; index < 2 * entries; index++) {
+        int32_t bits;
+        memcpy(&bits, (const float *)values + index, sizeof bits);
+        bits &= INT32_MAX;
+        bits &= -(bits <= INFINITY_BITS);
+        peak_bits = bits > peak_bits ? bits : peak_bits;
+    }
+    float peak;
+    memcpy(&peak, &peak_bits, sizeof peak);
     return peak;
 }
 
@@ -37,23 +44,28 @@ float hbf_payload_best_scale(const hbf_header *header, const void *values)
     return scale > 0 ? fminf(fmaxf(scale, HBF_LEAST_SCALE), HBF_MOST_SCALE) : 1;
 }
 
-/* Halves go away from zero, so that the error has no bias. Double precision keeps the sum exact. */
-static int32_t nearest(float steps, float most, bool *fits)
+/* Adding 1.5 * 2^23 leaves the nearest integer in a float's low bits, with no branch. */
+static int32_t nearest(float steps, int32_t most, int32_t *misfits)
 {
-    if (fabsf(steps) < most + 0.5F)
-        return (int32_t)(steps + copysign(0.5, steps));
-    *fits = false;
-    return isnan(steps) ? 0 : (int32_t)copysignf(most, steps);
+    const float shifted = steps + 0x1.8p23F;
+    int32_t bits;
+    memcpy(&bits, &shifted, sizeof bits);
+    const int32_t zero = 0x4B400000;
+    const int32_t number = (bits & INT32_MAX) > INFINITY_BITS ? zero : bits;
+    const int32_t capped = number < zero + most ? number : zero + most;
+    const int32_t held = capped > zero - most ? capped : zero - most;
+    *misfits |= held != bits;
+    return held - zero;
 }
 
 static bool encode_int16(const float *parts, size_t count, float per_step, uint8_t *payload)
 {
-    bool fits = true;
+    int32_t misfits = 0;
     for (size_t index = 0; index < count; index++) {
-        const int16_t integer = (int16_t)nearest(parts[index] * per_step, INT16_MAX, &fits);
+        const int16_t integer = (int16_t)nearest(parts[index] * per_step, INT16_MAX, &misfits);
         memcpy(payload + index * sizeof integer, &integer, sizeof integer);
     }
-    return fits;
+    return !misfits;
 }
 
 static void decode_int16(const uint8_t *payload, size_t count, float scale, float *parts)
@@ -65,8 +77,8 @@ static void decode_int16(const uint8_t *payload, size_t count, float scale, floa
     }
 }
 
-/* O-RAN's encoders shift, which rounds down: four times the error power, most of it an offset that
- * adds up over the chains. Its decoders cannot tell how a mantissa was found. */
+/* O-RAN's encoders shift, which rounds down: four times the error power, which costs a bit of
+ * width. Its decoders cannot tell how a mantissa was found. */
 static bool encode_block(const float *parts, unsigned chains, unsigned bits, float per_step,
                          uint8_t *block)
 {
@@ -76,18 +88,19 @@ static bool encode_block(const float *parts, unsigned chains, unsigned bits, flo
         per_step /= 2;
     *block++ = (uint8_t)exponent;
 
-    bool fits = true;
+    int32_t misfits = 0;
     uint32_t pending = 0;
     unsigned pending_bits = 0;
     for (unsigned index = 0; index < 2 * chains; index++) {
-        const uint32_t mantissa = (uint32_t)nearest(parts[index] * per_step, most, &fits);
+        const uint32_t mantissa =
+            (uint32_t)nearest(parts[index] * per_step, (int32_t)most, &misfits);
         pending = pending << bits | (mantissa & ((1U << bits) - 1));
         for (pending_bits += bits; pending_bits >= 8; pending_bits -= 8)
             *block++ = (uint8_t)(pending >> (pending_bits - 8));
     }
     if (pending_bits > 0)
         *block = (uint8_t)(pending << (8 - pending_bits));
-    return fits;
+    return !misfits;
 }
 
 static void decode_block(const uint8_t *block, unsigned chains, unsigned bits, float scale,

@@ -52,6 +52,7 @@ target_sources(hbf PRIVATE
   sim/csi_error.c
   sim/errors.c
   sim/figures.c
+  sim/formats.c
   sim/link.c
   sim/lists.c
   sim/monte_carlo.c
@@ -66,7 +67,7 @@ target_sources(hbf PRIVATE
   sim/table1.c
   sim/tables.c
   sim/trial_channel.c)
-target_link_libraries(hbf PRIVATE Threads::Threads)
+target_link_libraries(hbf PRIVATE hbf_quantiser Threads::Threads)
 
 # The probe of the FMA peak needs fused operations, and the baselines should not be held back.
 set_source_files_properties(bench/machine.c bench/plain_analog.c bench/plain_digital.c

@@ -12,11 +12,17 @@ typedef sim_arguments arguments;
 
 /* The first is the default. */
 static const experiment *const EXPERIMENTS[] = {
-    &SNR_EXPERIMENT,     &FIGURE1_EXPERIMENT,
-    &FIGURE2_EXPERIMENT, &TABLE1_EXPERIMENT,
-    &PAPER_EXPERIMENT,   &STATES_EXPERIMENT,
-    &ERRORS_EXPERIMENT,  &RESTEERING_EXPERIMENT,
-    &LINK_EXPERIMENT,    NULL,
+    &SNR_EXPERIMENT,
+    &FIGURE1_EXPERIMENT,
+    &FIGURE2_EXPERIMENT,
+    &TABLE1_EXPERIMENT,
+    &PAPER_EXPERIMENT,
+    &STATES_EXPERIMENT,
+    &ERRORS_EXPERIMENT,
+    &RESTEERING_EXPERIMENT,
+    &LINK_EXPERIMENT,
+    &FORMATS_EXPERIMENT,
+    NULL,
 };
 
 static const option OPTIONS[] = {
@@ -78,6 +84,8 @@ static const option OPTIONS[] = {
     {OPTION("prefix", OPTION_UNSIGNED, prefix, "N",
             "link: the cyclic prefix; --max-delay if not given"),
      .most = HBF_MAX_SUBBANDS},
+    {OPTION("full-scale", OPTION_REAL, full_scale, "X", "formats: output.full_scale"), .most = 1e9,
+     .fallback = "0"},
     {0},
 };
 
@@ -126,6 +134,7 @@ const command SIM_COMMAND = {
                    "  errors      sum rate against CSI error: ignored, the cheap form and SAA\n"
                    "  resteering  sum rate against the re-steering period, for each user speed\n"
                    "  link        measured against predicted SINR, with QAM and OFDM\n"
+                   "  formats     the rate lost to int16 and block floating point weights\n"
                    "\nMethods: refined, subspace, digital, omp, omp-angles, fc, phased-zf, hui.\n"
                    "A LIST has commas, and one of numbers may hold ranges, FIRST:STEP:LAST.\n"
                    "The defaults are those of snr; the manual gives each experiment's own.\n",

@@ -1,20 +1,10 @@
 #include "gr_writer.h"
 
+#include "pmt_types.h"
+
 #include <string.h>
 
 enum { TAGS_MAGIC = 0x5FF0, TAGS_VERSION = 1 };
-enum {
-    PMT_TRUE = 0x00,
-    PMT_FALSE = 0x01,
-    PMT_SYMBOL = 0x02,
-    PMT_INT32 = 0x03,
-    PMT_NULL = 0x06,
-    PMT_PAIR = 0x07,
-    PMT_DICT = 0x09,
-    PMT_UNIFORM_VECTOR = 0x0A,
-    PMT_UINT64 = 0x0B,
-};
-enum { PMT_ITEM_U16 = 0x02, PMT_ITEM_U32 = 0x04, PMT_ITEM_C32 = 0x0A };
 
 static void put_bytes(gr_writer *self, const void *bytes, size_t count)
 {
@@ -41,7 +31,7 @@ static void put_type(gr_writer *self, unsigned type)
 
 static void put_symbol(gr_writer *self, const char *text)
 {
-    put_type(self, PMT_SYMBOL);
+    put_type(self, TYPE_SYMBOL);
     put_big(self, strlen(text), sizeof(uint16_t));
     put_bytes(self, text, strlen(text));
 }
@@ -49,7 +39,7 @@ static void put_symbol(gr_writer *self, const char *text)
 static void put_vector_start(gr_writer *self, unsigned item_type, size_t count)
 {
     static const uint8_t ONE_BYTE_OF_PADDING[] = {1, 0};
-    put_type(self, PMT_UNIFORM_VECTOR);
+    put_type(self, TYPE_UNIFORM_VECTOR);
     put_type(self, item_type);
     put_big(self, count, sizeof(uint32_t));
     put_bytes(self, ONE_BYTE_OF_PADDING, sizeof ONE_BYTE_OF_PADDING);
@@ -62,23 +52,23 @@ static void put_value(gr_writer *self, const gr_field *field)
         put_symbol(self, field->items);
         break;
     case GR_FIELD_BOOL:
-        put_type(self, field->number ? PMT_TRUE : PMT_FALSE);
+        put_type(self, field->number ? TYPE_TRUE : TYPE_FALSE);
         break;
     case GR_FIELD_INT32:
-        put_type(self, PMT_INT32);
+        put_type(self, TYPE_INT32);
         put_big(self, field->number, sizeof(int32_t));
         break;
     case GR_FIELD_UINT64:
-        put_type(self, PMT_UINT64);
+        put_type(self, TYPE_UINT64);
         put_big(self, field->number, sizeof(uint64_t));
         break;
     case GR_FIELD_U16_VECTOR:
-        put_vector_start(self, PMT_ITEM_U16, field->number);
+        put_vector_start(self, ELEMENT_U16, field->number);
         for (size_t index = 0; index < field->number; index++)
             put_big(self, ((const uint16_t *)field->items)[index], sizeof(uint16_t));
         break;
     case GR_FIELD_U32_VECTOR:
-        put_vector_start(self, PMT_ITEM_U32, field->number);
+        put_vector_start(self, ELEMENT_U32, field->number);
         for (size_t index = 0; index < field->number; index++)
             put_big(self, ((const uint32_t *)field->items)[index], sizeof(uint32_t));
         break;
@@ -98,21 +88,21 @@ void gr_write_tags(gr_writer *self, const gr_field *fields, uint64_t offset)
         put_host(self, offset, sizeof offset);
         put_symbol(self, field->name);
         put_value(self, field);
-        put_type(self, PMT_FALSE); /* the tag's source: none */
+        put_type(self, TYPE_FALSE); /* the tag's source: none */
     }
 }
 
 void gr_write_pdu_start(gr_writer *self, const gr_field *fields, size_t samples)
 {
-    put_type(self, PMT_PAIR);
+    put_type(self, TYPE_PAIR);
     for (const gr_field *field = fields; field->name; field++) {
-        put_type(self, PMT_DICT);
-        put_type(self, PMT_PAIR);
+        put_type(self, TYPE_DICT);
+        put_type(self, TYPE_PAIR);
         put_symbol(self, field->name);
         put_value(self, field);
     }
-    put_type(self, PMT_NULL);
-    put_vector_start(self, PMT_ITEM_C32, samples);
+    put_type(self, TYPE_NIL);
+    put_vector_start(self, ELEMENT_COMPLEX_FLOAT, samples);
     self->in_pdu = true;
 }
 

@@ -1,26 +1,9 @@
 #include "pmt_read.h"
 
+#include "pmt_types.h"
+
 #include <string.h>
 
-enum {
-    TYPE_TRUE = 0x00,
-    TYPE_FALSE = 0x01,
-    TYPE_SYMBOL = 0x02,
-    TYPE_INT32 = 0x03,
-    TYPE_DOUBLE = 0x04,
-    TYPE_COMPLEX = 0x05,
-    TYPE_NIL = 0x06,
-    TYPE_PAIR = 0x07,
-    TYPE_VECTOR = 0x08,
-    TYPE_DICT = 0x09, /* a pair of an entry and the rest */
-    TYPE_UNIFORM_VECTOR = 0x0A,
-    TYPE_UINT64 = 0x0B,
-    TYPE_TUPLE = 0x0C,
-    TYPE_INT64 = 0x0D,
-};
-
-/* The elements of a uniform vector: integers of 1 to 8 bytes, reals, and these two. */
-enum { ELEMENT_COMPLEX_FLOAT = 0x0A, ELEMENT_COMPLEX_DOUBLE = 0x0B };
 static const unsigned char ELEMENT_BYTES[] = {1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16};
 
 static bool skip(pmt_span *rest, uint64_t bytes)

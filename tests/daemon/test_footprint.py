@@ -39,6 +39,15 @@ def test_the_block_thread_neither_allocates_nor_locks(bench, source, workers, ki
     assert by_zeromq > 0 and by_others == 0, log
 
 
+@pytest.mark.parametrize("output", ['weights = "bfp";', 'format = "gr-pdu"; weights = "int16";'])
+def test_nor_does_it_for_other_output_formats(bench, output):
+    daemon = counted(bench, more=f"output = {{ {output} }};")
+    bench.subscribe(bench.out, queue=1)
+    serve(bench, "csi", subbands=16)
+    by_zeromq, by_others = counts(bench.stop(daemon))
+    assert by_zeromq > 0 and by_others == 0
+
+
 def test_the_counter_sees_openblas_lock_its_buffers(bench):
     daemon = counted(bench, analog='source = "instant";')
     serve(bench, "csi", subbands=2, cov_every=0)

@@ -51,8 +51,9 @@ static long expand(const unsigned char *block, unsigned bits, unsigned part)
 static void check_blocks(unsigned bits, unsigned chains)
 {
     float parts[MOST_PARTS], decoded[MOST_PARTS];
-    for (unsigned index = 0; index < 2 * ROWS * chains; index++)
-        parts[index] = (float)((drand48() - 0.5) * pow(0.2, index / (2 * chains) + 0.0));
+    for (unsigned row = 0; row < ROWS; row++)
+        for (unsigned part = 0; part < 2 * chains; part++)
+            parts[row * 2 * chains + part] = (float)((drand48() - 0.5) * pow(0.2, row));
     hbf_header header = weights_header(HBF_FORMAT_BFP + bits, ROWS, chains, 0);
     header.scale = hbf_payload_best_scale(&header, parts);
     unsigned char *payload = malloc(hbf_payload_size(&header));

@@ -211,6 +211,11 @@ const hbf_complex *precoder_weights(const precoder *self)
     return self->weights;
 }
 
+const hbf_setting *precoder_setting(const precoder *self)
+{
+    return self->setting;
+}
+
 hbf_status precoder_sum_rate(const precoder *self, const hbf_block *block, double *rate)
 {
     double rates[HBF_MAX_USERS] = {0};

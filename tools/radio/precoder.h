@@ -2,7 +2,7 @@
 #ifndef TOOLS_PRECODER_H
 #define TOOLS_PRECODER_H
 
-#include <hbf/array.h>
+#include <hbf/setting.h>
 
 typedef enum precoder_method {
     METHOD_REFINED = HBF_METHOD_REFINED,
@@ -61,6 +61,9 @@ hbf_status precoder_serve(precoder *self, const hbf_block *block);
 unsigned precoder_chains(const precoder *self);
 const hbf_complex *precoder_analog(const precoder *self);
 const hbf_complex *precoder_weights(const precoder *self);
+
+/* The setting in use, for a method with stages. */
+const hbf_setting *precoder_setting(const precoder *self);
 
 /* The sum rate in bit/s/Hz that the last results promise on the block that they were made for. */
 hbf_status precoder_sum_rate(const precoder *self, const hbf_block *block, double *rate);

@@ -20,6 +20,9 @@ typedef struct sim_arguments {
     const char *errors, *error_db, *draws;
     bool cost;
 
+    /* formats */
+    double full_scale;
+
     /* resteering */
     const char *periods, *forgettings, *speeds;
     unsigned lead_blocks;
@@ -50,6 +53,7 @@ extern const experiment STATES_EXPERIMENT;
 extern const experiment ERRORS_EXPERIMENT;
 extern const experiment RESTEERING_EXPERIMENT;
 extern const experiment LINK_EXPERIMENT;
+extern const experiment FORMATS_EXPERIMENT;
 
 /* The sizes, phase states and rounds of the flags; `refined` with a full connection. */
 static inline precoder_plan plan_from_flags(const sim_arguments *args)

@@ -43,19 +43,25 @@ hbf_block trial_channel_covariance(const trial_channel *self, double noise)
                      .values = self->covariance, .noise = noise);
 }
 
-bool trial_channel_score(const trial_channel *self, const precoder *solved, double noise,
-                         double *sum_rate)
+bool trial_channel_score_weights(const trial_channel *self, const precoder *solved,
+                                 const hbf_complex *weights, double noise, double *sum_rate)
 {
     const hbf_block truth = trial_channel_csi(self, noise);
     double rates[HBF_MAX_USERS];
     if (!succeeded(hbf_rate_hybrid(&truth, self->model.antennas, precoder_chains(solved),
-                                   precoder_analog(solved), precoder_weights(solved), rates),
+                                   precoder_analog(solved), weights, rates),
                    "score a precoder"))
         return false;
     *sum_rate = 0;
     for (unsigned user = 0; user < self->model.users; user++)
         *sum_rate += rates[user];
     return true;
+}
+
+bool trial_channel_score(const trial_channel *self, const precoder *solved, double noise,
+                         double *sum_rate)
+{
+    return trial_channel_score_weights(self, solved, precoder_weights(solved), noise, sum_rate);
 }
 
 void describe_set_up(char caption[CAPTION_BYTES], const sim_arguments *args, const char *detail)

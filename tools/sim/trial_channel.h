@@ -30,6 +30,10 @@ hbf_block trial_channel_covariance(const trial_channel *self, double noise);
 bool trial_channel_score(const trial_channel *self, const precoder *solved, double noise,
                          double *sum_rate);
 
+/* The same, with other weights behind its phase shifters. */
+bool trial_channel_score_weights(const trial_channel *self, const precoder *solved,
+                                 const hbf_complex *weights, double noise, double *sum_rate);
+
 /* A channel entry has mean power 1, and so has the transmitter. */
 static inline double noise_at(double snr_db)
 {
