@@ -88,10 +88,11 @@ def test_feed_measures_through_the_true_matrix(bench):
     rates = []
     for sense in "lead", "lag":
         daemon = bench.daemon(more=f'calibration = {{ sense = "{sense}"; }};')
-        feed = bench.feed("--kind", "ecsi", "--blocks", 100, "--cov-every", 10, "--rate", 500,
-                          "--doppler", 0, "--drift", 0)
-        assert bench.finish(feed).returncode == 0
-        rates.append(bench.stats_when(lambda stats: stats["blocks_in"] == 100)["sum_rate"])
+        for blocks, cov_every in (1, 1), (2, 0):  # the first steers, and the second is scored
+            feed = bench.feed("--kind", "ecsi", "--blocks", 1, "--cov-every", cov_every)
+            assert bench.finish(feed).returncode == 0
+            stats = bench.stats_when(lambda now: now["blocks_out"] == blocks and now["settings"])
+        rates.append(stats["sum_rate"])
         bench.stop(daemon)
     assert rates[1] == pytest.approx(rates[0], rel=0.1)
 
