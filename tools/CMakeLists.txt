@@ -36,14 +36,17 @@ add_library(hbf_tools STATIC
   radio/precoder.c
   radio/qam_link.c
   radio/qam_modem.c
-  radio/sender.c)
+  radio/replay.c
+  radio/replay_epochs.c
+  radio/sender.c
+  radio/tap.c)
 target_include_directories(hbf_tools PUBLIC .)
 target_link_libraries(hbf_tools
   PUBLIC libhbf hbfproto PkgConfig::JANSSON m
   PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE PkgConfig::ZMQ
     ${LIQUID_LIBRARY})
 
-add_executable(hbf bench.c demo.c feed.c main.c solve.c status.c watch.c)
+add_executable(hbf bench.c demo.c feed.c main.c record.c solve.c status.c watch.c)
 target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings PkgConfig::OPENBLAS)
 
 target_sources(hbf PRIVATE

@@ -4,7 +4,9 @@
 #include "common/progress.h"
 #include "common/shared_options.h"
 #include "common/waiting.h"
+#include "files/recording.h"
 #include "radio/estimator.h"
+#include "radio/replay.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -16,6 +18,7 @@ typedef struct arguments {
     estimator_plan plan;
     unsigned kind;
     uint64_t blocks;
+    double speed;
     bool loop, balance;
     channel_hints hints;
     hbf_channel_model model;
@@ -29,6 +32,8 @@ static const option OPTIONS[] = {
     {OPTION("blocks", OPTION_UINT64, blocks, "N", "end after N blocks, repeating a shorter file"),
      .least = 1},
     {OPTION("loop", OPTION_FLAG, loop, NULL, "repeat the file until interrupted")},
+    {OPTION("speed", OPTION_REAL, speed, "X", "of a recording, against its own; 0 for no pause"),
+     .most = 1e9, .fallback = "1"},
     {OPTION("cov-every", OPTION_UNSIGNED, plan.covariance_period, "N",
             "blocks between covariances; 0 for none"),
      .most = 1e9, .fallback = "50"},
@@ -88,9 +93,26 @@ static bool feed(estimator *feeder, uint64_t blocks)
     return true;
 }
 
+static int replay(const command_line *line)
+{
+    static const char *const ALLOWED[] = {"speed", "loop", "csi", "out", "timeout", NULL};
+    const arguments *args = line->values;
+    const char *misplaced = first_given_but(line, ALLOWED);
+    if (misplaced)
+        return usage_error(line, "--%s is not for a recording, which is sent as it is", misplaced);
+    catch_interrupts();
+    const replay_plan plan = {args->plan.csi_endpoint, args->plan.out_endpoint, args->speed,
+                              args->plan.timeout_s, args->loop};
+    return replay_run(&plan, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 static int run(const command_line *line)
 {
     const arguments *args = line->values;
+    if (line->operand && is_recording(line->operand))
+        return replay(line);
+    if (option_given(line, "speed"))
+        return usage_error(line, "--speed is for a recording from 'hbf record'; give --rate");
     const char *misplaced = first_given(line, line->operand ? SIMULATOR_ONLY : FILE_ONLY);
     if (misplaced)
         return usage_error(line, "--%s is for %s", misplaced,
@@ -125,6 +147,7 @@ const command FEED_COMMAND = {
         "file, the simulator until interrupted. As ecsi, each block is measured through\n"
         "the daemon's setting for that block, as a hybrid array would measure it.\n",
     .examples = "  hbf feed\n"
+                "  hbf feed run.hbfrec --speed 2     # replays what 'hbf record' saved\n"
                 "  hbf feed --kind ecsi --users 3 --blocks 5000\n"
                 "  hbf feed channel.npy --rate 2000 --loop --csi ipc:///run/hbf/csi\n",
     .options = OPTIONS,

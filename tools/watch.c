@@ -1,7 +1,6 @@
-/* hbf watch: a front end that prints or records what arrives. */
+/* hbf watch: a front end that prints what arrives. */
 #include "commands.h"
 #include "common/endpoint.h"
-#include "common/progress.h"
 #include "common/waiting.h"
 #include "files/recording.h"
 #include "radio/front_end.h"
@@ -15,7 +14,7 @@
 static const double PATIENCE_S = 3;
 
 typedef struct arguments {
-    const char *out, *record;
+    const char *out;
     uint64_t count;
     double seconds;
 } arguments;
@@ -23,14 +22,13 @@ typedef struct arguments {
 static const option OPTIONS[] = {
     {OPTION("out", OPTION_ENDPOINT, out, "ENDPOINT", "the daemon's out socket"),
      .fallback = DEFAULT_OUT_ENDPOINT},
-    {OPTION("record", OPTION_TEXT, record, "FILE", "write to a new file, in place of printing")},
     {OPTION("count", OPTION_UINT64, count, "N", "end after N messages"), .least = 1},
     {OPTION("seconds", OPTION_REAL, seconds, "SECONDS", "end after this time"), .least = 0.001,
      .most = MAX_SECONDS},
     {0},
 };
 
-static const char *const LIVE_ONLY[] = {"out", "record", "seconds", NULL};
+static const char *const LIVE_ONLY[] = {"out", "seconds", NULL};
 
 static void print_time(uint64_t time_ns)
 {
@@ -47,6 +45,10 @@ static void print_frame(const recorded_frame *frame)
     hbf_header header;
     const hbf_fault fault = hbf_message_decode(frame->data, frame->size, &header);
     print_time(frame->time_ns);
+    if (fault != HBF_FAULT_NONE && frame->from_estimator) { /* perhaps GNU Radio's */
+        printf(" from an estimator, %zu bytes\n", frame->size);
+        return;
+    }
     if (fault != HBF_FAULT_NONE) {
         printf(" malformed, %zu bytes: %s\n", frame->size, hbf_fault_text(fault));
         return;
@@ -77,55 +79,32 @@ static bool print_recording(const arguments *args, const char *path)
     recorded_frame frame;
     for (uint64_t count = 0; wants_more(args, count) && recording_next(file, &frame); count++)
         print_frame(&frame);
-    recording_close(file);
-    return true;
+    return recording_close(file);
 }
 
-/* Prints unless there is a recorder. Output is flushed whenever nothing is waiting. */
-static bool follow(const arguments *args, front_end *radio, recorder *file, uint64_t *count)
+/* Output is flushed whenever nothing is waiting. */
+static bool follow(const arguments *args, front_end *radio)
 {
     const uint64_t end_ns = args->seconds > 0 ? deadline_after(args->seconds) : NEVER;
-    uint64_t warning_ns = deadline_after(PATIENCE_S);
-    progress bar = progress_start("messages recorded", args->count);
-    bool ok = true;
-    while (ok && wants_more(args, *count) && !interrupted() && now_ns() < end_ns) {
+    uint64_t warning_ns = deadline_after(PATIENCE_S), count = 0;
+    while (wants_more(args, count) && !interrupted() && now_ns() < end_ns) {
         arrival message;
         if (!front_end_receive(radio, 0, &message)) {
-            ok = file ? recorder_flush(file) : fflush(stdout) == 0;
-            if (*count == 0 && now_ns() >= warning_ns) {
+            if (fflush(stdout) != 0)
+                return false;
+            if (count == 0 && now_ns() >= warning_ns) {
                 print_warning("nothing from %s yet; is hbfd running?", args->out);
                 warning_ns = NEVER;
             }
-            if (!ok || !front_end_receive(radio, now_ns() + wait_slice_ns(end_ns), &message))
+            if (!front_end_receive(radio, now_ns() + wait_slice_ns(end_ns), &message))
                 continue;
         }
-        const recorded_frame frame = {wall_clock_ns(), message.frame, message.size};
-        ++*count;
-        if (file) {
-            ok = recorder_append(file, &frame);
-            progress_update(&bar, *count);
-        } else {
-            print_frame(&frame);
-        }
+        count++;
+        print_frame(&(recorded_frame){
+            .time_ns = wall_clock_ns(), .data = message.frame, .size = message.size});
     }
-    progress_end(&bar);
-    return ok && (*count > 0 || interrupted() ||
-                  FAIL("nothing came from %s in %g s; is hbfd running?", args->out, args->seconds));
-}
-
-static bool record(const arguments *args, front_end *radio)
-{
-    recorder *file = recorder_create(args->record);
-    if (!file)
-        return false;
-    uint64_t count = 0;
-    const bool followed = follow(args, radio, file, &count);
-    if (!recorder_finish(file) || !followed)
-        return false;
-    printf("recorded %" PRIu64 " messages in ", count);
-    print_escaped(stdout, args->record);
-    putchar('\n');
-    return true;
+    return count > 0 || interrupted() ||
+           FAIL("nothing came from %s in %g s; is hbfd running?", args->out, args->seconds);
 }
 
 static int run(const command_line *line)
@@ -138,24 +117,20 @@ static int run(const command_line *line)
         return print_recording(args, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
     catch_interrupts();
-    if (!args->record)
-        signal(SIGPIPE, SIG_DFL); /* `hbf watch | head` ends quietly */
+    signal(SIGPIPE, SIG_DFL); /* `hbf watch | head` ends quietly */
     front_end *radio = front_end_open(args->out, NULL);
-    uint64_t count = 0;
-    const bool ok =
-        radio && (args->record ? record(args, radio) : follow(args, radio, NULL, &count));
+    const bool ok = radio && follow(args, radio);
     front_end_close(radio);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const command WATCH_COMMAND = {
     .name = "watch",
-    .summary = "print or record the settings and weights that the daemon publishes",
+    .summary = "print what the daemon publishes, or what a recording holds",
     .operand = "RECORDING",
-    .description = "Subscribes as a front end does and prints a line for each message, or records\n"
-                   "the whole messages, until interrupted. Given a RECORDING, it prints that.\n",
+    .description = "Subscribes as a front end does and prints a line for each message, until\n"
+                   "interrupted. Given a RECORDING from 'hbf record', it prints that.\n",
     .examples = "  hbf watch --count 20\n"
-                "  hbf watch --record run.hbfrec --seconds 10\n"
                 "  hbf watch run.hbfrec\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),

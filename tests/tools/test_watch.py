@@ -1,26 +1,12 @@
-"""hbf watch, and its recordings."""
+"""hbf watch, live and on a recording."""
 
 import pathlib
 import signal
-import struct
 
-import numpy as np
 import pytest
-import zmq
 
 VERSION_1 = pathlib.Path(__file__).with_name("version1.hbfrec")
-
-
-def frames_in(path):
-    data = path.read_bytes()
-    assert data[:16] == b"HBF-REC\n" + struct.pack("<II", 1, 0)
-    frames, offset = [], 16
-    while offset < len(data):
-        size = struct.unpack_from("<QQ", data, offset)[1]
-        frames.append(data[offset + 16:offset + 16 + size])
-        offset += 16 + size
-    assert offset == len(data)
-    return frames
+LAST_FRAME = 64 + 1 * 2 * 2 * 8
 
 
 def test_it_prints_a_setting_and_then_its_weights(bench):
@@ -33,34 +19,6 @@ def test_it_prints_a_setting_and_then_its_weights(bench):
     assert weights[2:7] == ["cell=0", "block=0", setting[4], "subbands=16", "users=4"]
     watch.send_signal(signal.SIGINT)
     assert bench.finish(watch).returncode == 0
-
-
-def test_a_recording_holds_whole_frames_of_any_kind(bench):
-    setting = bench.setting(5, 9, np.eye(2), 4)
-    frames = [setting, setting + struct.pack("<II", 99, 2) + b"hi", b"", b"\x1b[2J"]
-    out = bench.socket(zmq.XPUB)
-    out.bind(bench.out)
-    path = bench.folder / "run"
-    watch = bench.start("watch", "--out", bench.out, "--record", path, "--count", 4)
-    out.recv()
-    for frame in frames + [setting]:
-        out.send(frame)
-    assert "recorded 4 messages" in bench.finish(watch).stdout
-    assert frames_in(path) == frames
-    printed = bench.run("watch", path).stdout
-    assert [line.split()[1] for line in printed.splitlines()] == 2 * ["RF"] + 2 * ["malformed,"]
-    assert "\x1b" not in printed
-
-
-def test_sigint_leaves_a_whole_recording(bench):
-    bench.daemon()
-    bench.feed()
-    path = bench.folder / "run"
-    watch = bench.start("watch", "--out", bench.out, "--record", path)
-    bench.until(lambda: path.exists() and path.stat().st_size > 20000)
-    watch.send_signal(signal.SIGINT)
-    done = bench.finish(watch)
-    assert done.returncode == 0 and f"recorded {len(frames_in(path))} messages" in done.stdout
 
 
 def test_version_1_still_opens(bench):
@@ -76,7 +34,7 @@ def test_version_1_still_opens(bench):
     (lambda data, last: data + bytes(100), 0)])
 def test_a_damaged_end_keeps_the_whole_messages(bench, damage, lost):
     path = bench.folder / "cut"
-    path.write_bytes(damage(VERSION_1.read_bytes(), len(frames_in(VERSION_1)[-1])))
+    path.write_bytes(damage(VERSION_1.read_bytes(), LAST_FRAME))
     whole = VERSION_1.with_suffix(".txt").read_text().splitlines()
     done = bench.run("watch", path)
     assert done.returncode == 0 and "cut short" in done.stderr
@@ -89,13 +47,6 @@ def test_other_files_are_refused(bench, content, text):
     (bench.folder / "other").write_bytes(content)
     done = bench.run("watch", bench.folder / "other")
     assert done.returncode == 1 and text in done.stderr
-
-
-def test_a_file_is_never_replaced(bench):
-    path = bench.folder / "run"
-    path.write_text("precious")
-    done = bench.run("watch", "--out", bench.out, "--record", path, "--seconds", 0.05)
-    assert done.returncode == 1 and "exists" in done.stderr and path.read_text() == "precious"
 
 
 def test_silence_is_an_error(bench):

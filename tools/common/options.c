@@ -44,6 +44,18 @@ const char *first_given(const command_line *line, const char *const *names)
     return *names;
 }
 
+const char *first_given_but(const command_line *line, const char *const *names)
+{
+    for (const option *row = line->subcommand->options; row->name; row++) {
+        const char *const *name = names;
+        while (*name && strcmp(*name, row->name) != 0)
+            name++;
+        if (!*name && option_given(line, row->name))
+            return row->name;
+    }
+    return NULL;
+}
+
 static bool read_integer(const char *text, uint64_t *value)
 {
     char *end;

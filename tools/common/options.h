@@ -64,6 +64,9 @@ bool option_given(const command_line *line, const char *name);
 /* The first option of a list, which ends with NULL, that was given; or NULL. */
 const char *first_given(const command_line *line, const char *const *names);
 
+/* The first option that was given and is not in such a list; or NULL. */
+const char *first_given_but(const command_line *line, const char *const *names);
+
 /* Prints an error and where to find help. Returns EXIT_USAGE. */
 PRINTF_LIKE(2) int usage_error(const command_line *line, const char *format, ...);
 

@@ -12,6 +12,10 @@
 /* The longest time that an option may give, in seconds; its nanoseconds fit 64 bits. */
 #define MAX_SECONDS 1e9
 
+/* Further behind its schedule than this, a sender's catching up would only be a burst for the
+ * daemon to skip. */
+#define MAX_LAG_NS (250 * NS_PER_MS)
+
 /* Deadlines are on the monotonic clock. */
 uint64_t now_ns(void);
 uint64_t wall_clock_ns(void);

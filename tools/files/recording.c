@@ -1,11 +1,11 @@
 #include "files/recording.h"
 
 #include "common/print.h"
-#include "files/file_bytes.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Both are little-endian, as proto/ requires the host to be. */
@@ -15,8 +15,11 @@ typedef struct file_header {
 } file_header;
 
 typedef struct frame_header {
-    uint64_t time_ns, size;
+    uint64_t time_ns;
+    uint32_t size, flags;
 } frame_header;
+
+enum { FLAG_FROM_ESTIMATOR = 1U << 0U, FLAG_MORE = 1U << 1U };
 
 static const file_header HEADER = {.magic = {'H', 'B', 'F', '-', 'R', 'E', 'C', '\n'},
                                    .version = 1};
@@ -24,12 +27,15 @@ static const file_header HEADER = {.magic = {'H', 'B', 'F', '-', 'R', 'E', 'C', 
 struct recorder {
     FILE *stream;
     const char *path;
-    bool failed;
+    bool failed, has_frames;
 };
 
 struct recording {
-    file_bytes file;
-    size_t offset;
+    FILE *stream;
+    const char *name;
+    unsigned char *message; /* its frames with their headers, as in the file */
+    size_t capacity, size, offset;
+    bool ended, failed, warned;
 };
 
 /* Reports the first failure only. */
@@ -49,7 +55,8 @@ recorder *recorder_create(const char *path)
     self->path = path;
     self->stream = fopen(path, "wbxe");
     if (self->stream) {
-        check_write(self, fwrite(&HEADER, sizeof HEADER, 1, self->stream) == 1);
+        check_write(self, fwrite(&HEADER, sizeof HEADER, 1, self->stream) == 1 &&
+                              fflush(self->stream) == 0);
         return self;
     }
     if (errno == EEXIST)
@@ -62,7 +69,13 @@ recorder *recorder_create(const char *path)
 
 bool recorder_append(recorder *self, const recorded_frame *frame)
 {
-    const frame_header header = {.time_ns = frame->time_ns, .size = frame->size};
+    if (frame->size > UINT32_MAX)
+        return FAIL("a frame of %zu bytes is too long for a recording", frame->size);
+    const frame_header header = {.time_ns = frame->time_ns,
+                                 .size = (uint32_t)frame->size,
+                                 .flags = (frame->from_estimator ? FLAG_FROM_ESTIMATOR : 0U) |
+                                          (frame->more ? FLAG_MORE : 0U)};
+    self->has_frames = true;
     return check_write(self, fwrite(&header, sizeof header, 1, self->stream) == 1 &&
                                  fwrite(frame->data, 1, frame->size, self->stream) == frame->size);
 }
@@ -76,58 +89,142 @@ bool recorder_finish(recorder *self)
 {
     check_write(self, recorder_flush(self) && fsync(fileno(self->stream)) == 0);
     const bool ok = check_write(self, fclose(self->stream) == 0);
+    if (!self->has_frames)
+        unlink(self->path);
     free(self);
     return ok;
 }
 
-static bool check_header(const file_bytes *file)
+bool is_recording(const char *path)
+{
+    struct stat status;
+    FILE *stream = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!stream)
+        return false;
+    char magic[sizeof HEADER.magic] = "";
+    const bool read = fread(magic, sizeof magic, 1, stream) == 1;
+    fclose(stream);
+    return read && memcmp(magic, HEADER.magic, sizeof magic) == 0;
+}
+
+static bool read_failed(recording *self)
+{
+    self->failed = true;
+    return FAIL("cannot read %s: %s", self->name, strerror(errno));
+}
+
+static bool read_file_header(recording *self)
 {
     file_header header;
-    if (file->size < sizeof header || memcmp(file->data, HEADER.magic, sizeof HEADER.magic) != 0)
-        return FAIL("%s is not an hbf recording", file->path);
-    memcpy(&header, file->data, sizeof header);
+    const size_t size = fread(&header, 1, sizeof header, self->stream);
+    if (ferror(self->stream))
+        return read_failed(self);
+    if (size == 0)
+        return FAIL("%s is empty", self->name);
+    if (size < sizeof HEADER.magic || memcmp(header.magic, HEADER.magic, sizeof HEADER.magic) != 0)
+        return FAIL("%s is not an hbf recording", self->name);
+    if (size < sizeof header)
+        return FAIL("%s is cut short before its first message", self->name);
     return header.version == HEADER.version ||
-           FAIL("%s is a recording of version %u, and this hbf reads version %u", file->path,
+           FAIL("%s is a recording of version %u, and this hbf reads version %u", self->name,
                 header.version, HEADER.version);
 }
 
-recording *recording_open(const char *path)
+recording *recording_open_stream(FILE *stream, const char *name)
 {
     recording *self = allocate(1, sizeof *self);
-    if (!self)
+    if (!self) {
+        fclose(stream);
         return NULL;
-    self->offset = sizeof HEADER;
-    if (file_bytes_map(&self->file, path) && check_header(&self->file))
+    }
+    *self = (recording){.stream = stream, .name = name};
+    if (read_file_header(self))
         return self;
     recording_close(self);
     return NULL;
 }
 
-void recording_close(recording *self)
+recording *recording_open(const char *path)
 {
-    if (self)
-        file_bytes_unmap(&self->file);
+    FILE *stream = fopen(path, "rbe");
+    if (!stream)
+        print_error("cannot open %s: %s", path, strerror(errno));
+    return stream ? recording_open_stream(stream, path) : NULL;
+}
+
+bool recording_close(recording *self)
+{
+    if (!self)
+        return true;
+    const bool ok = !self->failed;
+    fclose(self->stream);
+    free(self->message);
     free(self);
+    return ok;
+}
+
+/* Memory grows only as bytes come, since a damaged length may be anything. */
+static bool read_onto_message(recording *self, size_t count)
+{
+    while (count > 0) {
+        if (self->size == self->capacity) {
+            const size_t capacity = self->capacity ? 2 * self->capacity : BUFSIZ;
+            unsigned char *larger = realloc(self->message, capacity);
+            if (!larger)
+                return read_failed(self);
+            self->message = larger;
+            self->capacity = capacity;
+        }
+        const size_t room = self->capacity - self->size, wanted = count < room ? count : room;
+        const size_t got = fread(self->message + self->size, 1, wanted, self->stream);
+        self->size += got;
+        count -= got;
+        if (got < wanted)
+            return ferror(self->stream) && read_failed(self);
+    }
+    return true;
+}
+
+static bool read_message(recording *self)
+{
+    self->size = self->offset = 0;
+    frame_header header;
+    do {
+        if (!read_onto_message(self, sizeof header))
+            return false;
+        memcpy(&header, self->message + self->size - sizeof header, sizeof header);
+        /* A power cut can leave zeros in place of a file's end. */
+        if (header.time_ns == 0 || !read_onto_message(self, header.size))
+            return false;
+    } while (header.flags & FLAG_MORE);
+    return true;
 }
 
 bool recording_next(recording *self, recorded_frame *frame)
 {
-    const unsigned char *next = self->file.data + self->offset;
-    const size_t left = self->file.size - self->offset;
-    if (left == 0)
+    if (self->ended)
         return false;
-    frame_header header = {0};
-    if (left >= sizeof header)
-        memcpy(&header, next, sizeof header);
-
-    /* A power cut can leave zeros in place of a file's end. */
-    if (header.time_ns == 0 || header.size > left - sizeof header) {
-        print_warning("%s is cut short: its last %zu bytes are no whole message", self->file.path,
-                      left);
-        self->offset = self->file.size;
+    if (self->offset == self->size && !read_message(self)) {
+        if (self->size > 0 && !self->failed && !self->warned)
+            print_warning("%s is cut short, and ends at its last whole message", self->name);
+        self->ended = self->warned = true;
         return false;
     }
-    *frame = (recorded_frame){header.time_ns, next + sizeof header, header.size};
+    frame_header header;
+    memcpy(&header, self->message + self->offset, sizeof header);
+    *frame = (recorded_frame){.time_ns = header.time_ns,
+                              .data = self->message + self->offset + sizeof header,
+                              .size = header.size,
+                              .from_estimator = header.flags & FLAG_FROM_ESTIMATOR,
+                              .more = header.flags & FLAG_MORE};
     self->offset += sizeof header + header.size;
     return true;
+}
+
+bool recording_rewind(recording *self)
+{
+    self->size = self->offset = 0;
+    self->ended =
+        self->failed || (fseek(self->stream, sizeof HEADER, SEEK_SET) != 0 && !read_failed(self));
+    return !self->ended;
 }

@@ -9,9 +9,6 @@
 
 #include <stdlib.h>
 
-/* Further behind than this, catching up would only be a burst for the daemon to skip. */
-static const uint64_t MAX_LAG_NS = 250 * NS_PER_MS;
-
 struct estimator {
     estimator_plan plan;
     channel_source *source;

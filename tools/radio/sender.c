@@ -21,7 +21,7 @@ struct sender {
     peer_socket peer;
     const char *endpoint;
     double timeout_s;
-    int subscriptions;
+    int subscriptions;  /* less those of recorders */
     fd_set connections; /* the descriptors on which subscriptions came */
     atomic_uint queued; /* frames that ZeroMQ still holds */
 };
@@ -56,8 +56,11 @@ static void read_notices(sender *self)
     zmq_msg_t notice;
     zmq_msg_init(&notice);
     while (zmq_msg_recv(&notice, self->peer.socket, ZMQ_DONTWAIT) > 0) {
-        const unsigned char what = *(const unsigned char *)zmq_msg_data(&notice);
-        self->subscriptions += (what == NOTICE_SUBSCRIBE) - (what == NOTICE_UNSUBSCRIBE);
+        const unsigned char *what = zmq_msg_data(&notice);
+        const int change = (*what == NOTICE_SUBSCRIBE) - (*what == NOTICE_UNSUBSCRIBE);
+        const bool is_mark = zmq_msg_size(&notice) == 1 + strlen(RECORDER_MARK) &&
+                             memcmp(what + 1, RECORDER_MARK, strlen(RECORDER_MARK)) == 0;
+        self->subscriptions += is_mark ? -change : change;
         const int descriptor = zmq_msg_get(&notice, ZMQ_SRCFD);
         if (descriptor >= 0 && descriptor < FD_SETSIZE)
             FD_SET(descriptor, &self->connections);
@@ -90,11 +93,11 @@ static bool stalled(const sender *self)
                 self->timeout_s);
 }
 
-static bool send_message(sender *self, zmq_msg_t *message)
+static bool send_message(sender *self, zmq_msg_t *message, bool more)
 {
     const uint64_t deadline_ns = deadline_after(self->timeout_s);
     while (sender_await_subscriber(self)) {
-        if (zmq_msg_send(message, self->peer.socket, 0) >= 0)
+        if (zmq_msg_send(message, self->peer.socket, more ? ZMQ_SNDMORE : 0) >= 0)
             return true;
         if (zmq_errno() != EAGAIN && zmq_errno() != EINTR)
             return FAIL("cannot send to %s: %s", self->endpoint, zmq_strerror(zmq_errno()));
@@ -106,6 +109,20 @@ static bool send_message(sender *self, zmq_msg_t *message)
     return false;
 }
 
+/* It takes the frame over, and frees it. */
+static bool send_allocated(sender *self, void *frame, size_t size, bool more)
+{
+    zmq_msg_t message;
+    if (zmq_msg_init_data(&message, frame, size, release_frame, self) != 0) {
+        free(frame);
+        return FAIL("out of memory");
+    }
+    self->queued++;
+    const bool sent = send_message(self, &message, more);
+    zmq_msg_close(&message);
+    return sent;
+}
+
 bool sender_send(sender *self, const hbf_header *header, const void *payload)
 {
     const size_t payload_size = hbf_payload_size(header);
@@ -114,16 +131,13 @@ bool sender_send(sender *self, const hbf_header *header, const void *payload)
         return false;
     const size_t size = hbf_header_encode(header, frame);
     memcpy(frame + HBF_HEADER_SIZE, payload, payload_size);
+    return send_allocated(self, frame, size, false);
+}
 
-    zmq_msg_t message;
-    if (zmq_msg_init_data(&message, frame, size, release_frame, self) != 0) {
-        free(frame);
-        return FAIL("out of memory");
-    }
-    self->queued++;
-    const bool sent = send_message(self, &message);
-    zmq_msg_close(&message);
-    return sent;
+bool sender_send_frame(sender *self, const void *data, size_t size, bool more)
+{
+    void *frame = allocate(1, size + 1); /* a frame may be empty */
+    return frame && send_allocated(self, memcpy(frame, data, size), size, more);
 }
 
 static bool all_taken(const sender *self)

@@ -7,6 +7,9 @@
 #include <hbf/message.h>
 #include <stdbool.h>
 
+/* `hbf record` subscribes to this beside everything, so that it is not taken for the daemon. */
+#define RECORDER_MARK "hbf record"
+
 typedef struct sender sender;
 
 /* It binds, unless the endpoint says otherwise. Each wait may last timeout_s. */
@@ -17,6 +20,9 @@ bool sender_await_subscriber(sender *self);
 
 /* Sends a header and the payload that its sizes call for. */
 bool sender_send(sender *self, const hbf_header *header, const void *payload);
+
+/* Sends any bytes. With `more`, the next frame belongs to the same message. */
+bool sender_send_frame(sender *self, const void *data, size_t size, bool more);
 
 /* Waits until every message has been taken, even after an interrupt. */
 bool sender_flush(sender *self);
