@@ -74,7 +74,7 @@ static void summarise(FILE *stream, const table *read, const table_request *requ
     double phases[] = {INFINITY, -INFINITY}, gains[] = {INFINITY, -INFINITY};
     for (size_t index = 0; index < read->count; index++) {
         const double phase = carg(read->values[index]) * 180 / M_PI;
-        const double gain = 20 * log10(cabs(read->values[index]));
+        const double gain = 20 * log10(cabs(read->values[index])) + 1e-5; /* no "-0.00" */
         phases[0] = fmin(phases[0], phase);
         phases[1] = fmax(phases[1], phase);
         gains[0] = fmin(gains[0], gain);

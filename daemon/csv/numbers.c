@@ -6,14 +6,13 @@
 
 enum { MAX_NUMBER_LENGTH = 100 };
 
-static const char DIGITS[] = "0123456789";
-
-static bool may_group_thousands(const char *text)
+/* An unwrapped phase may reach "1,080" degrees; no other value has thousands. */
+static bool may_group_thousands(const char *text, column_unit unit)
 {
     text += *text == '-' || *text == '+';
-    const size_t leading = strspn(text, DIGITS);
-    return leading >= 1 && leading <= 3 && *text != '0' && text[leading] == ',' &&
-           strspn(text + leading + 1, DIGITS) == 3;
+    return unit == UNIT_DEGREE && *text >= '1' && *text <= '9' &&
+           (text[1] == ',' || text[1] == '.') && strspn(text + 2, "0123456789") == 3 &&
+           text[5] != 'e' && text[5] != 'E';
 }
 
 /* strtod alone would take "nan" and hexadecimal. */
@@ -42,19 +41,15 @@ bool number_read(notation *seen, const sheet_row *row, const column *from, doubl
         return REFUSE(problem, row->line, "\"%.60s\" in the column \"%.60s\" is not a number", cell,
                       from->name);
     const char *mark = strpbrk(cell, ".,");
-    if (!mark) {
-        seen->has_whole_value |= from->unit != UNIT_NONE;
+    if (!mark)
         return true;
-    }
     sighting *first = *mark == '.' ? &seen->point : &seen->comma;
     if (!first->cell)
         *first = (sighting){cell, row->line};
-    seen->comma_is_decimal |= *mark == ',' && !may_group_thousands(cell);
+    seen->mark_is_decimal |= !may_group_thousands(cell, from->unit);
     return true;
 }
 
-/* Among whole numbers, "1,080" may be three turns. Semicolons are there because commas are
- * decimal, and where every value has three places, so are they. */
 bool notation_check(const notation *seen, char separator, table_problem *problem)
 {
     const sighting *point = &seen->point, *comma = &seen->comma;
@@ -66,9 +61,12 @@ bool notation_check(const notation *seen, char separator, table_problem *problem
                       "and no thousands separator",
                       later->cell, earlier->cell, earlier->line);
     }
-    if (comma->cell && separator != ';' && !seen->comma_is_decimal && seen->has_whole_value)
-        return REFUSE(problem, comma->line,
-                      "\"%.60s\" is ambiguous; use a decimal point, and no thousands separator",
-                      comma->cell);
-    return true;
+    /* Commas go with decimal points, and semicolons with decimal commas. */
+    const sighting *marked = point->cell ? point : comma;
+    if (!marked->cell || seen->mark_is_decimal || separator == (marked == point ? ',' : ';'))
+        return true;
+    return REFUSE(problem, marked->line,
+                  "\"%.60s\" is ambiguous; write it without a thousands separator, or with a "
+                  "fourth decimal place",
+                  marked->cell);
 }

@@ -12,8 +12,7 @@ typedef struct sighting {
 /* How a file has written its numbers so far. It starts zeroed. */
 typedef struct notation {
     sighting point, comma; /* the first with each mark */
-    bool comma_is_decimal; /* one stood where no thousands separator would */
-    bool has_whole_value;
+    bool mark_is_decimal;  /* one stood where no thousands separator would */
 } notation;
 
 /* A finite number, which the column's own unit may follow. */
