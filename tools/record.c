@@ -70,18 +70,23 @@ static const char *silent_side(const arguments *args, const tally *seen)
     return args->side != SIDE_IN && seen->from_daemon == 0 ? args->out : NULL;
 }
 
-/* The file is flushed whenever nothing is waiting, and ends only between messages. */
+/* The file is flushed whenever nothing is waiting. It ends only between messages, and after those
+ * that were waiting, unless a flood keeps them coming. */
 static bool follow(const arguments *args, tap *listener, recorder *file, tally *seen)
 {
     const uint64_t end_ns = args->seconds > 0 ? deadline_after(args->seconds) : NEVER;
-    const uint64_t most = args->count > 0 ? args->count : UINT64_MAX;
+    uint64_t most = args->count > 0 ? args->count : UINT64_MAX;
     uint64_t warning_ns = deadline_after(PATIENCE_S);
     progress bar = progress_start("messages recorded", args->count);
     recorded_frame frame = {0};
     bool ok = true;
-    while (ok &&
-           (frame.more || (messages_in(seen) < most && !interrupted() && now_ns() < end_ns))) {
+    while (ok && (frame.more || messages_in(seen) < most)) {
+        const bool ending = !frame.more && (interrupted() || now_ns() >= end_ns);
+        if (ending && most > messages_in(seen) + TAP_QUEUE_MESSAGES)
+            most = messages_in(seen) + TAP_QUEUE_MESSAGES;
         if (!tap_receive(listener, 0, &frame)) {
+            if (ending)
+                break;
             if (now_ns() >= warning_ns && silent_side(args, seen)) {
                 print_warning("nothing from %s yet", silent_side(args, seen));
                 warning_ns = NEVER;

@@ -156,6 +156,7 @@ def record_ecsi(bench):
         matrix = np.exp(2j * np.pi * setting.payload.reshape(16, 2) / setting.states)
         estimator.send(message(b"ECSI", block, channel @ matrix, setting.epoch, (1, 2, 0, 2)))
         weights = recorded("BB", block + 1).payload
+    recorded("ECSI", 4)  # the two sides come by different sockets, in either order
     recorder.terminate()
     finished(bench, recorder)
     bench.stop(daemon)
@@ -168,8 +169,9 @@ def replay_to_a_new_daemon(bench, path):
     front_end = bench.subscribe(bench.out)
     front_end.recv()
     done = finished(bench, bench.feed(path, "--speed", 0))
-    while (last := bench.decode(front_end.recv())).kind != "BB" or last.block != 3:
-        continue
+    assert "replayed 7 messages" in done.stdout
+    last = bench.until(lambda: (each := bench.decode(front_end.recv())).kind == "BB"
+                       and each.block == 3 and each)
     assert bench.stats_when(lambda stats: True)["rejected"] == 0
     bench.stop(daemon)
     return done, last.payload

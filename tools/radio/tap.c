@@ -11,9 +11,9 @@
 #include <string.h>
 #include <zmq.h>
 
-/* The queue rides out a slow disk. An estimator may start as soon as the daemon has connected, so
- * the tap tries far more often than the daemon's ten times a second. */
-enum { QUEUE_MESSAGES = 8192, RECONNECT_MS = 2 };
+/* An estimator may start as soon as the daemon has connected, so the tap tries far more often than
+ * the daemon's ten times a second. */
+enum { RECONNECT_MS = 2 };
 
 enum { SIDE_ESTIMATORS, SIDE_DAEMON, SIDES };
 
@@ -45,7 +45,8 @@ static bool subscribe(const peer_socket *peer, const char *prefix)
 static bool open_side(tap *self, unsigned side, const char *endpoints)
 {
     peer_socket *peer = &self->sides[side];
-    return peer_socket_open(peer, ZMQ_SUB) && peer_socket_set(peer, ZMQ_RCVHWM, QUEUE_MESSAGES) &&
+    return peer_socket_open(peer, ZMQ_SUB) &&
+           peer_socket_set(peer, ZMQ_RCVHWM, TAP_QUEUE_MESSAGES) &&
            peer_socket_set(peer, ZMQ_RECONNECT_IVL, RECONNECT_MS) && subscribe(peer, "") &&
            (side == SIDE_DAEMON || subscribe(peer, RECORDER_MARK)) &&
            (!endpoints || attach_all(peer, endpoints));

@@ -4,6 +4,8 @@
 
 #include "files/recording.h"
 
+enum { TAP_QUEUE_MESSAGES = 8192 }; /* from each peer, to ride out a slow disk */
+
 typedef struct tap tap;
 
 /* Each is a list of endpoints with commas between them, or NULL. It connects, unless an endpoint
