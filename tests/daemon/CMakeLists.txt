@@ -11,6 +11,9 @@ foreach(name blocks config refusals settings users)
   hbf_add_test(${name} daemon_rig)
 endforeach()
 
+hbf_add_test(tables hbf_csv)
+
+hbf_add_python_tests(calibration)
 hbf_add_python_tests(output_formats)
 hbf_add_python_tests(realtime)
 hbf_add_python_tests(streams)

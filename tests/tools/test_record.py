@@ -9,6 +9,7 @@ import time
 import numpy as np
 import pytest
 import zmq
+from support.input_link import channels, covariance, native
 
 HEAD = b"HBF-REC\n" + struct.pack("<II", 1, 0)
 FRAME = struct.Struct("<QII")
@@ -123,12 +124,6 @@ def test_feed_does_not_take_the_recorder_for_the_daemon(bench):
     assert done.returncode == 1 and "no daemon subscribed" in done.stderr
 
 
-def message(kind, block, values, epoch=0, sizes=(1, 1, 1, 0)):
-    payload = np.asarray(values, "<c8").tobytes()
-    return struct.pack("<4s4sHHIQQQHHHHffII", b"HBF1", kind, 0, 0, 0, block, 0, epoch, *sizes, 0, 0,
-                       len(payload), 0) + payload
-
-
 def steering_daemon(bench):
     return bench.daemon(16, chains=2, more="realtime = { analog_yields = false; };")
 
@@ -147,14 +142,13 @@ def record_ecsi(bench):
             return len(found) >= least and found[-1]
         return bench.until(distinct)
 
-    rng = np.random.default_rng(1)
     for block in range(4):
-        channel = rng.normal(size=(2, 16, 2)) @ [1, 1j]
+        channel = channels(1, 2, 16, seed=block)
         if block > 0:
-            estimator.send(message(b"COV ", block, channel.T @ channel.conj(), 0, (0, 2, 16, 0)))
+            estimator.send(native(covariance(channel), "COV", block))
         setting = recorded("RF", block + 1)
         matrix = np.exp(2j * np.pi * setting.payload.reshape(16, 2) / setting.states)
-        estimator.send(message(b"ECSI", block, channel @ matrix, setting.epoch, (1, 2, 0, 2)))
+        estimator.send(native(channel @ matrix, "ECSI", block, setting.epoch))
         weights = recorded("BB", block + 1).payload
     recorded("ECSI", 4)  # the two sides come by different sockets, in either order
     recorder.terminate()
@@ -234,7 +228,7 @@ def test_missing_blocks_are_reported(bench):
     _, recorder = record(bench, "--count", 3)
     estimator.recv()
     for block in (5, 6, 10):
-        estimator.send(message(b"CSI ", block, [1]))
+        estimator.send(native(channels(1, 1, 1), block=block))
     assert "3 block numbers are missing" in finished(bench, recorder).stderr
 
 
