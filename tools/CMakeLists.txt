@@ -1,4 +1,5 @@
 find_library(LIQUID_LIBRARY liquid REQUIRED)
+pkg_check_modules(FILE_FORMATS REQUIRED IMPORTED_TARGET libzip matio zlib)
 
 # What the subcommands share, and the tests reach directly.
 add_library(hbf_tools STATIC
@@ -24,11 +25,22 @@ add_library(hbf_tools STATIC
   demo/display.c
   demo/private_daemon.c
   files/angle_file.c
+  files/array_file.c
+  files/array_window.c
+  files/axes.c
   files/channel_file.c
-  files/file_bytes.c
+  files/confined.c
+  files/input_file.c
+  files/mat.c
+  files/mat_elements.c
   files/npy.c
+  files/npz.c
   files/output_file.c
+  files/raw.c
+  files/recorded_csi.c
   files/recording.c
+  files/stored_array.c
+  files/variables.c
   radio/channel_source.c
   radio/estimator.c
   radio/front_end.c
@@ -44,7 +56,7 @@ target_include_directories(hbf_tools PUBLIC .)
 target_link_libraries(hbf_tools
   PUBLIC libhbf hbfproto PkgConfig::JANSSON m
   PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE PkgConfig::ZMQ
-    ${LIQUID_LIBRARY})
+    PkgConfig::FILE_FORMATS ${LIQUID_LIBRARY})
 
 add_executable(hbf bench.c demo.c feed.c main.c record.c solve.c status.c watch.c)
 target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings PkgConfig::OPENBLAS)
@@ -71,6 +83,17 @@ target_sources(hbf PRIVATE
   sim/tables.c
   sim/trial_channel.c)
 target_link_libraries(hbf PRIVATE hbf_quantiser Threads::Threads)
+
+target_sources(hbf PRIVATE
+  inspect.c
+  inspect/conditioning.c
+  inspect/configuration.c
+  inspect/json.c
+  inspect/page.c
+  inspect/rates.c
+  inspect/sample.c
+  inspect/survey.c)
+target_link_libraries(hbf PRIVATE PkgConfig::LAPACKE)
 
 # The probe of the FMA peak needs fused operations, and the baselines should not be held back.
 set_source_files_properties(bench/machine.c bench/plain_analog.c bench/plain_digital.c

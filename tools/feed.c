@@ -14,11 +14,15 @@
 enum { KIND_CSI, KIND_ECSI };
 static const char *const KIND_NAMES[] = {"csi", "ecsi", NULL};
 
+/* What a message's float32 holds. */
+#define LEAST_STATED_NOISE 1e-37
+#define MOST_STATED_NOISE 1e38
+
 typedef struct arguments {
     estimator_plan plan;
     unsigned kind;
     uint64_t blocks;
-    double speed;
+    double speed, snr_db;
     bool loop, balance;
     channel_hints hints;
     hbf_channel_model model;
@@ -38,7 +42,8 @@ static const option OPTIONS[] = {
             "blocks between covariances; 0 for none"),
      .most = 1e9, .fallback = "50"},
     {OPTION("noise", OPTION_REAL, plan.noise, "X", "noise to state, in place of the daemon's own"),
-     .least = 1e-37, .most = 1e38},
+     .least = LEAST_STATED_NOISE, .most = MOST_STATED_NOISE},
+    {SNR_OPTION(snr_db)},
     {OPTION("balance", OPTION_FLAG, balance, NULL,
             "weigh strong and weak users alike in covariances")},
     {OPTION("cell", OPTION_UNSIGNED, plan.cell, "N", "the daemon's cell"), .most = UINT16_MAX,
@@ -52,8 +57,12 @@ static const option OPTIONS[] = {
      .least = 0.001, .most = MAX_SECONDS, .fallback = "10"},
     {AXES_OPTION(hints.axes)},
     {VARIABLE_OPTION(hints.variable)},
+    {SHAPE_OPTION(hints.shape)},
+    {OPTION("users", OPTION_UNSIGNED, model.users, "K",
+            "simulated users; with a file, group one user's positions"),
+     .least = 1, .most = HBF_MAX_USERS, .fallback = "4"},
+    {GROUPING_OPTION(hints.grouping)},
     {ANTENNAS_OPTION(model.antennas)},
-    {USERS_OPTION(model.users)},
     {SUBBANDS_OPTION(model.subbands)},
     {PATHS_OPTION(model.paths)},
     {DELAY_OPTION(model.max_delay)},
@@ -63,9 +72,9 @@ static const option OPTIONS[] = {
     {0},
 };
 
-static const char *const FILE_ONLY[] = {"axes", "variable", "balance", NULL};
-static const char *const SIMULATOR_ONLY[] = {"antennas", "users", "subbands", "paths", "max-delay",
-                                             "doppler",  "drift", "seed",     NULL};
+static const char *const FILE_ONLY[] = {"axes", "variable", "shape", "grouping", "balance", NULL};
+static const char *const SIMULATOR_ONLY[] = {"antennas", "subbands", "paths", "max-delay",
+                                             "doppler",  "drift",    "seed",  NULL};
 
 static void print_summary(const estimator_counts *sent)
 {
@@ -91,6 +100,50 @@ static bool feed(estimator *feeder, uint64_t blocks)
     const estimator_counts sent = estimator_sent(feeder);
     print_summary(&sent);
     return true;
+}
+
+/* `file` is NULL for the simulator, whose entries have a mean power of 1. */
+static bool set_noise_from_snr(double snr_db, channel_file *file, double *noise)
+{
+    double power = 1;
+    if ((file && !channel_file_mean_power(file, &power)) ||
+        !noise_at_snr(snr_db, power, LEAST_STATED_NOISE, MOST_STATED_NOISE, noise))
+        return false;
+    print_noise(*noise, power);
+    return true;
+}
+
+static bool play(const command_line *line, channel_file *file)
+{
+    const arguments *args = line->values;
+    estimator_plan plan = args->plan;
+    plan.effective = args->kind == KIND_ECSI;
+    if (option_given(line, "snr-db") && !set_noise_from_snr(args->snr_db, file, &plan.noise))
+        return false;
+    fflush(stdout); /* the run may have no end */
+    channel_source *source =
+        file ? channel_source_play(file, plan.covariance_period, args->balance ? plan.noise : 0)
+             : channel_source_simulate(&args->model);
+    estimator *feeder = source ? estimator_open(&plan, source) : NULL;
+    const bool ok =
+        feeder && feed(feeder, args->loop || args->blocks ? args->blocks
+                                                          : channel_source_shape(source).blocks);
+    estimator_close(feeder);
+    channel_source_close(source);
+    return ok;
+}
+
+static bool play_file(const command_line *line)
+{
+    const arguments *args = line->values;
+    channel_hints hints = args->hints;
+    hints.users = option_given(line, "users") ? args->model.users : 0;
+    channel_file *file = channel_file_open(line->operand, &hints);
+    if (file)
+        channel_file_print(file);
+    const bool ok = file && play(line, file);
+    channel_file_close(file);
+    return ok;
 }
 
 static int replay(const command_line *line)
@@ -119,36 +172,30 @@ static int run(const command_line *line)
                            line->operand ? "the simulator, not for a file" : "a file");
     if (args->loop && args->blocks)
         return usage_error(line, "give --loop or --blocks, not both");
-    if (args->balance && args->plan.noise == 0)
-        return usage_error(line, "--balance needs --noise, to tell weak users from absent ones");
+    if (args->balance && args->plan.noise == 0 && !option_given(line, "snr-db"))
+        return usage_error(
+            line, "--balance needs --noise or --snr-db, to tell weak users from absent ones");
+    if (shared_conflict(line))
+        return usage_error(line, "%s", shared_conflict(line));
 
     catch_interrupts();
-    estimator_plan plan = args->plan;
-    plan.effective = args->kind == KIND_ECSI;
-    channel_source *source =
-        line->operand ? channel_source_open(line->operand, &args->hints, plan.covariance_period,
-                                            args->balance ? plan.noise : 0)
-                      : channel_source_simulate(&args->model);
-    estimator *feeder = source ? estimator_open(&plan, source) : NULL;
-    const bool ok =
-        feeder && feed(feeder, args->loop || args->blocks ? args->blocks
-                                                          : channel_source_shape(source).blocks);
-    estimator_close(feeder);
-    channel_source_close(source);
+    const bool ok = line->operand ? play_file(line) : play(line, NULL);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const command FEED_COMMAND = {
     .name = "feed",
     .summary = "send a recorded or simulated channel to the daemon",
-    .operand = "IN.npy",
+    .operand = "FILE",
     .description =
-        "Plays IN, a complex array c[block, subband, user, antenna], once; or, with no\n"
-        "file, the simulator until interrupted. As ecsi, each block is measured through\n"
-        "the daemon's setting for that block, as a hybrid array would measure it.\n",
+        "Plays FILE (.npy, .npz, MAT or raw), a complex array c[block, subband, user,\n"
+        "antenna], once; or, with no file, the simulator until interrupted. As ecsi, each\n"
+        "block is measured through the daemon's setting for that block, as a hybrid array\n"
+        "would measure it.\n",
     .examples = "  hbf feed\n"
                 "  hbf feed run.hbfrec --speed 2     # replays what 'hbf record' saved\n"
                 "  hbf feed --kind ecsi --users 3 --blocks 5000\n"
+                "  hbf feed walk.mat --axes antenna,block --users 8 --snr-db 10 --balance\n"
                 "  hbf feed channel.npy --rate 2000 --loop --csi ipc:///run/hbf/csi\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),

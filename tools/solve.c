@@ -15,7 +15,7 @@
 
 typedef struct arguments {
     unsigned chains, method, connection, analog, phase_states, rounds;
-    double noise;
+    double noise, snr_db;
     const char *out, *angles;
     channel_hints hints;
 } arguments;
@@ -23,22 +23,23 @@ typedef struct arguments {
 static const option OPTIONS[] = {
     {OPTION("chains", OPTION_UNSIGNED, chains, "M", "RF chains; every method but digital needs it"),
      .least = 1, .most = HBF_MAX_CHAINS},
-    {OPTION("noise", OPTION_REAL, noise, "X", "noise power over transmit power, in units of |c|^2"),
-     .least = 1e-60, .most = 1e60, .required = true},
+    {NOISE_OPTION(noise)},
+    {SNR_OPTION(snr_db)},
     {OPTION("out", OPTION_TEXT, out, "DIR", "the folder for the results"), .required = true},
     {OPTION("method", OPTION_CHOICE, method, "NAME", "the algorithm"), .choices = PRECODER_NAMES,
      .fallback = "refined"},
     {CONNECTION_OPTION(connection)},
     {OPTION("analog", OPTION_CHOICE, analog, "NAME", "steer on each block, or once for the file"),
      .choices = ANALOG_NAMES, .fallback = "instant"},
-    {OPTION("phase-states", OPTION_UNSIGNED, phase_states, "N",
-            "states of a phase shifter; 0 for continuous"),
-     .most = HBF_MAX_PHASE_STATES, .fallback = "64"},
+    {PHASE_STATES_OPTION(phase_states)},
     {OPTION("rounds", OPTION_UNSIGNED, rounds, "R", "the effort of the analog search"),
      .most = HBF_MAX_ROUNDS, .fallback = "10"},
     {OPTION("angles", OPTION_TEXT, angles, "FILE", "for omp-angles: radians [block, user, path]")},
     {AXES_OPTION(hints.axes)},
     {VARIABLE_OPTION(hints.variable)},
+    {SHAPE_OPTION(hints.shape)},
+    {POSITIONS_OPTION(hints.users)},
+    {GROUPING_OPTION(hints.grouping)},
     {0},
 };
 
@@ -46,6 +47,7 @@ typedef struct solver {
     const arguments *args;
     channel_file *file;
     channel_shape shape;
+    double noise, mean_power; /* the power is measured only for --snr-db */
     angle_file angles;
     precoder *precoder;
     hbf_complex *csi, *no_weights;
@@ -88,6 +90,14 @@ static bool set_up(solver *self, const command_line *line)
     return self->csi && self->no_weights;
 }
 
+static bool find_noise(solver *self)
+{
+    self->noise = self->args->noise;
+    return self->noise > 0 || (channel_file_mean_power(self->file, &self->mean_power) &&
+                               noise_at_snr(self->args->snr_db, self->mean_power, LEAST_NOISE,
+                                            MOST_NOISE, &self->noise));
+}
+
 static void tear_down(solver *self)
 {
     output_file_discard(&self->analog_out);
@@ -113,41 +123,43 @@ static bool open_outputs(solver *self)
     return true;
 }
 
-static hbf_block read_block(solver *self, size_t index)
+static hbf_block current_block(const solver *self)
 {
-    channel_file_read(self->file, index, self->csi);
     return HBF_BLOCK(.input = HBF_INPUT_CSI, .subbands = self->shape.subbands,
-                     .users = self->shape.users, .values = self->csi, .noise = self->args->noise);
+                     .users = self->shape.users, .values = self->csi, .noise = self->noise);
 }
 
-/* Returns how many blocks went into the mean. */
-static size_t average_blocks(solver *self, hbf_tracker *tracker)
+static bool average_blocks(solver *self, hbf_tracker *tracker, size_t *count)
 {
-    size_t count = 0;
+    bool ok = true;
+    const hbf_block block = current_block(self);
     progress bar = progress_start("averaging", self->shape.blocks);
-    for (size_t index = 0; index < self->shape.blocks && !interrupted(); index++) {
-        const hbf_block block = read_block(self, index);
-        count += has_signal(self->csi, block_entries(&self->shape)) &&
-                 hbf_tracker_update(tracker, &block) == HBF_OK;
+    for (size_t index = 0; ok && index < self->shape.blocks && !interrupted(); index++) {
+        ok = channel_file_read(self->file, index, self->csi);
+        *count += ok && has_signal(self->csi, block_entries(&self->shape)) &&
+                  hbf_tracker_update(tracker, &block) == HBF_OK;
         progress_update(&bar, index + 1);
     }
     progress_end(&bar);
-    return count;
+    return ok;
 }
 
 static bool steer_on_covariance(solver *self)
 {
     const unsigned antennas = self->shape.antennas;
+    size_t averaged = 0;
     hbf_tracker *tracker = NULL;
     hbf_complex *covariance = allocate((size_t)antennas * antennas, sizeof *covariance);
     bool ok =
         covariance && succeeded(hbf_tracker_create(&tracker, antennas, 1), "create a tracker");
-    if (ok)
+    if (ok) {
         hbf_tracker_set_balanced(tracker, self->args->method == HBF_METHOD_REFINED);
-    if (ok && average_blocks(self, tracker) > 0) {
+        ok = average_blocks(self, tracker, &averaged);
+    }
+    if (ok && averaged > 0) {
         hbf_tracker_covariance(tracker, covariance);
         const hbf_block mean = HBF_BLOCK(.input = HBF_INPUT_COVARIANCE, .users = self->shape.users,
-                                         .values = covariance, .noise = self->args->noise);
+                                         .values = covariance, .noise = self->noise);
         ok = succeeded(precoder_steer(self->precoder, &mean), "steer on the file's covariance");
     }
     hbf_tracker_destroy(tracker);
@@ -173,7 +185,9 @@ static bool write_block(solver *self, const hbf_complex *weights)
 
 static bool solve_block(solver *self, size_t index)
 {
-    const hbf_block block = read_block(self, index);
+    if (!channel_file_read(self->file, index, self->csi))
+        return false;
+    const hbf_block block = current_block(self);
     const size_t entries = block_entries(&self->shape);
     if (!has_signal(self->csi, entries)) {
         if (self->silent_blocks++ == 0)
@@ -224,8 +238,8 @@ static void print_summary(const solver *self)
         print_warning("%zu of %zu blocks hold non-finite entries, which count as zero",
                       self->dropout_blocks, shape->blocks);
 
-    printf("channel        blocks %zu, subbands %u, users %u, antennas %u\n", shape->blocks,
-           shape->subbands, shape->users, shape->antennas);
+    channel_file_print(self->file);
+    print_noise(self->noise, self->mean_power);
     printf("precoder       %s, chains %u", PRECODER_NAMES[args->method],
            precoder_chains(self->precoder));
     if (args->method != METHOD_DIGITAL)
@@ -240,28 +254,31 @@ static void print_summary(const solver *self)
     putchar('\n');
 }
 
-static const char *conflict_in(const arguments *args)
+static const char *conflict_in(const command_line *line)
 {
+    const arguments *args = line->values;
+    if (!option_given(line, "noise") && !option_given(line, "snr-db"))
+        return "--noise or --snr-db is required";
     if (args->chains == 0 && args->method != METHOD_DIGITAL)
         return "--chains is required";
     if (args->phase_states == 1)
-        return "--phase-states takes 2 or more, or 0 for continuous phases";
+        return PHASE_STATES_RULE;
     if (args->analog == ANALOG_COVARIANCE && !method_has_stages(args->method))
         return "--analog covariance is for refined and subspace; a baseline steers on each block";
     if ((args->method == METHOD_OMP_ANGLES) != (args->angles != NULL))
         return "--method omp-angles and --angles go together";
-    return NULL;
+    return shared_conflict(line);
 }
 
 static int run(const command_line *line)
 {
     solver self = {.args = line->values};
-    const char *conflict = conflict_in(self.args);
+    const char *conflict = conflict_in(line);
     if (conflict)
         return usage_error(line, "%s", conflict);
 
     catch_interrupts();
-    const bool ok = set_up(&self, line) && open_outputs(&self) &&
+    const bool ok = set_up(&self, line) && find_noise(&self) && open_outputs(&self) &&
                     (self.args->analog == ANALOG_INSTANT || steer_on_covariance(&self)) &&
                     solve_blocks(&self) && output_file_finish(&self.analog_out) &&
                     output_file_finish(&self.weights_out) &&
@@ -275,15 +292,18 @@ static int run(const command_line *line)
 const command SOLVE_COMMAND = {
     .name = "solve",
     .summary = "compute phases and weights for a recorded channel, without the daemon",
-    .operand = "IN.npy",
+    .operand = "FILE",
     .needs_operand = true,
-    .description = "Solves every block of IN, a complex array c[block, subband, user, antenna]\n"
-                   "in which user k receives sum_n c[k, n] x[n]. Writes complex64\n"
+    .description = "Solves every block of FILE (.npy, .npz, MAT, raw or a recording), a complex\n"
+                   "array c[block, subband, user, antenna] in which user k receives\n"
+                   "sum_n c[k, n] x[n], at the --noise or --snr-db given. Writes complex64\n"
                    "DIR/analog.npy [block, antenna, chain] and\n"
                    "DIR/weights.npy [block, subband, user, chain].\n",
     .examples = "  hbf solve channel.npy --chains 4 --noise 0.1 --out result\n"
                 "  hbf solve h.npy --axes antenna,user,block --chains 8 --noise 1e-3 \\\n"
                 "      --analog covariance --connection dynamic --out result\n"
+                "  hbf solve walk.mat --axes antenna,block --users 8 --chains 8 --snr-db 10 \\\n"
+                "      --out result\n"
                 "  hbf solve channel.npy --method digital --noise 0.1 --out bound\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),

@@ -19,7 +19,7 @@ SNRS_DB = (0, 10, 20)
 CASES = [
     ("digital_wmmse", "--method digital", 0.003, 0.003),
     ("phased_zf", "--method phased-zf --chains 4", 0.003, 0.003),
-    ("omp", "--method omp-angles --chains 4 --angles angles.npy", 0.02, 0.02),
+    ("omp", "--method omp-angles --chains 4 --angles setup1_angles.npy", 0.02, 0.02),
     ("hui_full", "--method hui --chains 4", 0.02, 0.02),
     ("hui_fixed", "--method hui --chains 4 --connection fixed", 0.02, 0.02),
     ("sohrabi_5_chains", "--method fc --chains 5", 0.01, np.inf),
@@ -28,8 +28,9 @@ CASES = [
 
 def mean_rate(hbf, path, flags, noise, scratch):
     """NaN if the power is not 1, or a phase shifter does more than turn the phase."""
-    subprocess.run([hbf, "solve", path, "--noise", str(noise), "--phase-states", "0", "--out", ".",
-                    *flags.split()], cwd=scratch, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([hbf, "solve", path, "--noise", str(noise), "--phase-states", "0", "--out",
+                    scratch, *flags.split()], cwd=path.parent, check=True,
+                   stdout=subprocess.DEVNULL)
     analog, weights = (np.load(scratch / name).astype(complex)
                        for name in ("analog.npy", "weights.npy"))
     sent = np.einsum("bnr,bskr->bskn", analog, weights)
@@ -48,7 +49,6 @@ def main(hbf, folder):
     results = []
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        np.save(scratch / "angles.npy", np.load(folder / "setup1_angles.npy").astype(complex))
         for peer, flags, below, above in CASES:
             for snr_db in SNRS_DB:
                 theirs = np.mean([float(row[f"rate_{snr_db}db"])

@@ -18,7 +18,7 @@ def saved(bench, channel=CHANNEL):
 
 def sent_blocks(done):
     assert done.returncode == 0, done.stderr
-    return int(re.match(r"sent (\d+) blocks", done.stdout)[1])
+    return int(re.search(r"^sent (\d+) blocks", done.stdout, re.M)[1])
 
 
 def test_a_file_is_repeated_exactly_with_its_covariances(bench):
@@ -34,6 +34,15 @@ def test_a_file_is_repeated_exactly_with_its_covariances(bench):
     each = np.einsum("bskm,bskn->bmn", CHANNEL, CHANNEL.conj()) / 3
     mean = np.average(each, axis=0, weights=0.75 ** np.arange(4, -1, -1))
     assert np.allclose(messages[5].payload, mean.ravel(), atol=1e-4)
+
+
+@pytest.mark.parametrize("from_file", [True, False])
+def test_an_snr_sets_the_stated_noise(bench, from_file):
+    feed = bench.feed(*[saved(bench, 1e-5 * CHANNEL)] * from_file, "--snr-db", 20, "--blocks", 1)
+    noise = bench.decode(bench.subscribe(bench.csi).recv()).noise
+    power = np.mean(abs(1e-5 * CHANNEL) ** 2) if from_file else 1
+    printed = float(re.search(r"noise +(\S+),", bench.finish(feed).stdout)[1])
+    assert np.allclose([noise, printed], power / 100, rtol=1e-4, atol=0)
 
 
 def test_balancing_hides_a_strong_user_from_the_covariance(bench):
@@ -124,7 +133,8 @@ def test_a_subscriber_that_takes_nothing_is_an_error(bench):
 @pytest.mark.parametrize("words, status, text", [
     (["--timeout", 0.05], 1, "no daemon subscribed"),
     (["missing.npy"], 1, "cannot open"),
-    (["in.npy", "--users", 2], 2, "for the simulator"),
+    (["in.npy", "--paths", 2], 2, "for the simulator"),
+    (["--noise", 1, "--snr-db", 2], 2, "not both"),
     (["--loop", "--blocks", 2], 2, "not both"),
     (["--csi", "tcp://127.0.0.1:70000"], 2, "port 1 to 65535")])
 def test_errors(bench, words, status, text):

@@ -9,11 +9,12 @@ import pytest
 CHANNEL = np.random.default_rng(1).normal(size=(5, 3, 2, 16)).astype("f4").view("c8")
 
 
-def solve(folder, channel, *flags, damage=lambda data: data, chains=("--chains", "2")):
+def solve(folder, channel, *flags, damage=lambda data: data, chains=("--chains", "2"),
+          level=("--noise", "0.1")):
     path = folder / "in.npy"
     np.save(path, channel)
     path.write_bytes(damage(path.read_bytes()))
-    return subprocess.run([os.environ["HBF"], "solve", path, *chains, "--noise", "0.1",
+    return subprocess.run([os.environ["HBF"], "solve", path, *chains, *level,
                            "--out", folder / "out", *flags], capture_output=True, text=True)
 
 
@@ -52,15 +53,15 @@ def test_omp_steers_to_the_given_angles(tmp_path):
     angles = np.random.default_rng(2).uniform(-1, 1, size=(5, 2, 1))
     channel = np.exp(-1j * np.pi * np.arange(8) * np.sin(angles))[:, None]
     bound = checked_rate(tmp_path, channel, solve(tmp_path, channel, "--method=digital"))
-    np.save(tmp_path / "angles.npy", angles.astype(complex))
+    np.save(tmp_path / "angles.npy", angles)
     done = solve(tmp_path, channel, "--method=omp-angles", "--angles", tmp_path / "angles.npy",
                  "--phase-states=0")
     assert checked_rate(tmp_path, channel, done) == pytest.approx(bound, rel=2e-3)
 
 
 @pytest.mark.parametrize("angles, text", [
-    (np.zeros((5, 2, 3)), "astype(complex)"), (np.zeros((4, 2, 3), complex), "4 blocks"),
-    (np.full((5, 2, 3), 1j), "not real"), (np.full((5, 2, 3), np.nan, complex), "finite")])
+    (np.zeros((5, 2, 3), complex), "a real array"), (np.zeros((4, 2, 3)), "5 blocks"),
+    (np.zeros((5, 2)), "float64 (5, 2)"), (np.full((5, 2, 3), np.nan, "f4"), "not finite")])
 def test_bad_angles_write_nothing(tmp_path, angles, text):
     np.save(tmp_path / "angles.npy", angles)
     done = solve(tmp_path, CHANNEL, "--method=omp-angles", "--angles", tmp_path / "angles.npy")
@@ -73,14 +74,16 @@ def test_a_hybrid_method_needs_chains(tmp_path):
     assert done.returncode == 2 and "--chains is required" in done.stderr
 
 
-@pytest.mark.parametrize("stored, flags", [
-    (CHANNEL.astype(">c8"), []), (CHANNEL.astype(">c16"), []), (CHANNEL.astype("<c16"), []),
-    (np.asfortranarray(CHANNEL), []), (CHANNEL.T.copy(), ["--axes=antenna,user,subband,block"])])
-def test_layouts_agree(tmp_path, stored, flags):
-    solve(tmp_path, CHANNEL)
-    expected = results(tmp_path)[1]
-    assert solve(tmp_path, stored, *flags).returncode == 0
-    assert np.array_equal(results(tmp_path)[1], expected)
+def test_an_snr_is_against_the_mean_power_of_the_finite_entries(tmp_path):
+    channel = 1e-6 * CHANNEL
+    channel[1, :, :, :5] = np.nan
+    done = solve(tmp_path, channel, level=("--snr-db", "-3"))
+    weights, noise = results(tmp_path)[1], np.nanmean(abs(channel) ** 2) * 10 ** 0.3
+    assert float(done.stdout.split("\nnoise")[1].split(",")[0]) / noise == pytest.approx(1, 1e-5)
+    solve(tmp_path, channel, level=("--noise", str(noise)))
+    assert np.allclose(results(tmp_path)[1], weights, atol=1e-4)
+    assert "no signal" in solve(tmp_path, 0 * channel, level=("--snr-db", "0")).stderr
+    assert "--noise or --snr-db is required" in solve(tmp_path, channel, level=()).stderr
 
 
 def test_dead_blocks_keep_their_place(tmp_path):
@@ -101,6 +104,7 @@ def test_dead_blocks_keep_their_place(tmp_path):
     (CHANNEL, ["--method", "hui", "--connection", "dynamic"], bytes, 1, "full or fixed"),
     (CHANNEL, ["--method", "hui", "--analog", "covariance"], bytes, 2, "refined and subspace"),
     (CHANNEL, ["--method", "omp-angles"], bytes, 2, "--angles"),
+    (CHANNEL, ["--snr-db", "3"], bytes, 2, "not both"),
     (CHANNEL, ["--noise", "nan"], bytes, 2, "a number"),
     (CHANNEL, ["--method", "\x1b"], bytes, 2, "\\x1b")])
 def test_bad_input_writes_nothing(tmp_path, channel, flags, damage, status, text):

@@ -10,6 +10,22 @@ extern const char *const CONNECTION_NAMES[]; /* by hbf_connection */
 enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
 extern const char *const ANALOG_NAMES[];
 
+extern const char *const GROUPING_NAMES[]; /* as in files/channel_file.h */
+
+/* As the daemon's precoder.noise. */
+#define LEAST_NOISE 1e-60
+#define MOST_NOISE 1e60
+
+/* What is at odds among the rows below, as a static string; or NULL. */
+const char *shared_conflict(const command_line *line);
+
+/* The noise that --snr-db means for entries of a mean power. False, after an error has been
+ * printed, unless it lies between `least` and `most`. */
+bool noise_at_snr(double snr_db, double power, double least, double most, double *noise);
+
+/* A line of a command's summary. `power` is the mean of |c|^2, or 0 if it was not measured. */
+void print_noise(double noise, double power);
+
 #define METHOD_OPTION(field) \
     OPTION("method", OPTION_CHOICE, field, "NAME", "the algorithm"), .choices = METHOD_NAMES, \
                                                                      .fallback = "refined"
@@ -21,11 +37,38 @@ extern const char *const ANALOG_NAMES[];
 #define CHAINS_OPTION(field) \
     OPTION("chains", OPTION_UNSIGNED, field, "M", "RF chains"), .least = 1, .most = HBF_MAX_CHAINS
 
+#define PHASE_STATES_RULE "--phase-states takes 2 or more, or 0 for continuous phases"
+#define PHASE_STATES_OPTION(field) \
+    OPTION("phase-states", OPTION_UNSIGNED, field, "N", \
+           "states of a phase shifter; 0 for continuous"), \
+        .most = HBF_MAX_PHASE_STATES, .fallback = "64"
+
+#define NOISE_OPTION(field) \
+    OPTION("noise", OPTION_REAL, field, "X", \
+           "noise power over transmit power, in units of |c|^2"), \
+        .least = LEAST_NOISE, .most = MOST_NOISE
+
+#define SNR_OPTION(field) \
+    OPTION("snr-db", OPTION_REAL, field, "X", "in place of --noise: the mean of |c|^2 over it"), \
+        .least = -100, .most = 200
+
+/* A file's rows fill the fields of a channel_hints. */
 #define AXES_OPTION(field) \
     OPTION("axes", OPTION_TEXT, field, "LIST", "the file's axes in order, as in antenna,user,block")
 
 #define VARIABLE_OPTION(field) \
     OPTION("variable", OPTION_TEXT, field, "NAME", "the array, in a file that holds several")
+
+#define SHAPE_OPTION(field) \
+    OPTION("shape", OPTION_TEXT, field, "LIST", "a raw file's sizes; the first may be -1 for any")
+
+#define POSITIONS_OPTION(field) \
+    OPTION("users", OPTION_UNSIGNED, field, "K", "group one user's positions into blocks of K"), \
+        .least = 1, .most = HBF_MAX_USERS
+
+#define GROUPING_OPTION(field) \
+    OPTION("grouping", OPTION_CHOICE, field, "NAME", "what --users puts side by side"), \
+        .choices = GROUPING_NAMES, .fallback = "runs"
 
 /* The simulator's rows fill the fields of an hbf_channel_model. */
 #define ANTENNAS_OPTION(field) \

@@ -1,13 +1,14 @@
-/* The angles of a recorded channel's paths: radians from broadside, as [block, user, path]. They
- * are stored like a channel, as complex values, whose imaginary parts are zero. */
+/* The angles of a recorded channel's paths: a real .npy array [block, user, path], in radians from
+ * broadside. */
 #ifndef TOOLS_ANGLE_FILE_H
 #define TOOLS_ANGLE_FILE_H
 
+#include "files/array_window.h"
 #include "files/channel_file.h"
 
 typedef struct angle_file {
-    const char *path;
-    channel_file *file;
+    input_file file;
+    array_window *window;
     hbf_complex *stored;
     double *radians; /* [user][path], of the block that was last read */
     unsigned count;

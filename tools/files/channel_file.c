@@ -1,101 +1,84 @@
 #include "files/channel_file.h"
 
 #include "common/print.h"
-#include "files/npy.h"
+#include "common/progress.h"
+#include "common/waiting.h"
+#include "files/array_file.h"
+#include "files/array_window.h"
+#include "radio/entries.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const struct {
-    bool (*recognise)(const file_bytes *file);
-    bool (*read)(const file_bytes *file, const char *variable, stored_array *array);
-} FORMATS[] = {
-    {npy_recognise, npy_read},
-};
-
-enum { BLOCK, SUBBAND, USER, ANTENNA, AXIS_COUNT };
-
-static const struct {
-    const char *name;
-    size_t limit;
-} AXES[AXIS_COUNT] = {{"block", SIZE_MAX},
-                      {"subband", HBF_MAX_SUBBANDS},
-                      {"user", HBF_MAX_USERS},
-                      {"antenna", HBF_MAX_ANTENNAS}};
-
-static const char DEFAULT_AXES[] = "block,subband,user,antenna";
-
 struct channel_file {
-    file_bytes file;
-    stored_array array;
-    size_t sizes[AXIS_COUNT], strides[AXIS_COUNT];
+    const char *path;
+    channel_shape shape;
+    char reading[VARIABLE_NAME_BYTES + 2 * ARRAY_TEXT_BYTES];
+
+    array_file array;
+    array_view view;
+    array_window *windows[HBF_MAX_USERS]; /* one for each run of positions */
+
+    unsigned grouping;
+    hbf_complex *position; /* [subband][antenna]; NULL unless positions are grouped */
 };
 
-static bool read_array(channel_file *self, const char *variable)
+static bool open_array(channel_file *self, const channel_hints *hints)
 {
-    for (size_t index = 0; index < sizeof FORMATS / sizeof *FORMATS; index++)
-        if (FORMATS[index].recognise(&self->file))
-            return FORMATS[index].read(&self->file, variable, &self->array);
-    return FAIL("%s is not a .npy file", self->file.path);
-}
-
-/* Writes the meaning of each listed axis. Returns how many there are, or 0 after an error. */
-static unsigned parse_axes(const char *list, unsigned meanings[AXIS_COUNT])
-{
-    bool seen[AXIS_COUNT] = {false};
-    for (unsigned count = 0;; list++) {
-        list += strspn(list, " ");
-        const size_t length = strcspn(list, ",");
-        unsigned axis = 0;
-        while (axis < AXIS_COUNT && (strlen(AXES[axis].name) != length ||
-                                     strncasecmp(AXES[axis].name, list, length) != 0))
-            axis++;
-        if (axis == AXIS_COUNT || seen[axis]) {
-            print_error("--axes lists block, subband, user and antenna, each at most once; "
-                        "'%.*s' is %s",
-                        (int)length, list, axis == AXIS_COUNT ? "none of them" : "there twice");
-            return 0;
-        }
-        seen[axis] = true;
-        meanings[count++] = axis;
-        list += length;
-        if (*list == '\0')
-            return count;
-    }
-}
-
-static bool assign_axes(channel_file *self, const char *list)
-{
-    const stored_array *array = &self->array;
-    const char *path = self->file.path;
-    unsigned meanings[AXIS_COUNT];
-    const unsigned count = parse_axes(list, meanings);
-    if (count == 0)
+    if (!array_file_open(&self->array, self->path, hints->variable, hints->shape))
         return false;
+    const variable *content = &self->array.content;
+    char title[PATH_MAX + VARIABLE_NAME_BYTES], text[ARRAY_TEXT_BYTES];
+    snprintf(title, sizeof title, "%s%s%s", self->path, *content->name ? ": " : "", content->name);
+    if (!axes_assign(title, &content->array, hints->axes, hints->users > 0, &self->view))
+        return false;
+    const size_t *sizes = self->view.sizes;
+    self->shape = (channel_shape){.blocks = sizes[AXIS_BLOCK],
+                                  .subbands = (unsigned)sizes[AXIS_SUBBAND],
+                                  .users = (unsigned)sizes[AXIS_USER],
+                                  .antennas = (unsigned)sizes[AXIS_ANTENNA]};
+    snprintf(self->reading, sizeof self->reading, "%s, %s%s%s as %s", self->array.format,
+             content->name, *content->name ? " " : "", stored_array_text(&content->array, text),
+             hints->axes ? hints->axes : DEFAULT_AXES);
+    return true;
+}
 
-    char shape[MAX_RANK * sizeof ", 18446744073709551615"] = "";
-    for (unsigned axis = 0; axis < array->rank; axis++) {
-        const size_t used = strlen(shape);
-        snprintf(shape + used, sizeof shape - used, "%s%zu", axis ? ", " : "", array->shape[axis]);
-    }
-    if (count != array->rank)
-        return FAIL("%s has shape (%s), which does not fit the axes %s; name each of its axes "
-                    "with --axes, as in --axes block,user,antenna",
-                    path, shape, list);
+static bool group_positions(channel_file *self, const channel_hints *hints)
+{
+    const size_t positions = self->shape.blocks;
+    const unsigned users = hints->users;
+    if (self->shape.users > 1)
+        return FAIL("--users groups the positions of a single user, and %s has %u users in a block",
+                    self->path, self->shape.users);
+    if (positions < users)
+        return FAIL("--users %u is more than the %zu positions in %s", users, positions,
+                    self->path);
+    if (positions % users > 0)
+        print_warning("the last %zu of %zu positions fill no block of %u users, and are left out",
+                      positions % users, positions, users);
+    self->position = allocate(block_entries(&self->shape), sizeof *self->position);
+    self->grouping = hints->grouping;
+    self->shape.blocks = positions / users;
+    self->shape.users = users;
 
-    for (unsigned axis = 0; axis < AXIS_COUNT; axis++)
-        self->sizes[axis] = 1;
-    for (unsigned axis = 0; axis < count; axis++) {
-        const unsigned meaning = meanings[axis];
-        if (array->shape[axis] == 0)
-            return FAIL("%s has shape (%s) and so holds nothing", path, shape);
-        if (array->shape[axis] > AXES[meaning].limit)
-            return FAIL("%s has shape (%s): read as %s that is %zu %ss, and the limit is %zu; "
-                        "--axes gives another order",
-                        path, shape, list, array->shape[axis], AXES[meaning].name,
-                        AXES[meaning].limit);
-        self->sizes[meaning] = array->shape[axis];
-        self->strides[meaning] = array->strides[axis];
+    const size_t used = strlen(self->reading);
+    const bool runs = self->grouping == GROUPING_RUNS;
+    snprintf(self->reading + used, sizeof self->reading - used,
+             "; user k of block b is position %zu %s", runs ? self->shape.blocks : users,
+             runs ? "k + b" : "b + k");
+    return self->position != NULL;
+}
+
+static bool open_windows(channel_file *self)
+{
+    const unsigned count =
+        self->position && self->grouping == GROUPING_RUNS ? self->shape.users : 1;
+    for (unsigned run = 0; run < count; run++) {
+        self->windows[run] =
+            array_window_open(self->array.data, &self->array.content.array, &self->view, count);
+        if (!self->windows[run])
+            return false;
     }
     return true;
 }
@@ -105,8 +88,9 @@ channel_file *channel_file_open(const char *path, const channel_hints *hints)
     channel_file *self = allocate(1, sizeof *self);
     if (!self)
         return NULL;
-    if (file_bytes_map(&self->file, path) && read_array(self, hints->variable) &&
-        assign_axes(self, hints->axes ? hints->axes : DEFAULT_AXES))
+    self->path = path;
+    if (open_array(self, hints) && (hints->users == 0 || group_positions(self, hints)) &&
+        open_windows(self))
         return self;
     channel_file_close(self);
     return NULL;
@@ -114,51 +98,72 @@ channel_file *channel_file_open(const char *path, const channel_hints *hints)
 
 void channel_file_close(channel_file *self)
 {
-    if (self)
-        file_bytes_unmap(&self->file);
+    if (!self)
+        return;
+    for (unsigned run = 0; run < HBF_MAX_USERS; run++)
+        array_window_close(self->windows[run]);
+    array_file_close(&self->array);
+    free(self->position);
     free(self);
 }
 
 channel_shape channel_file_shape(const channel_file *self)
 {
-    return (channel_shape){.blocks = self->sizes[BLOCK],
-                           .subbands = (unsigned)self->sizes[SUBBAND],
-                           .users = (unsigned)self->sizes[USER],
-                           .antennas = (unsigned)self->sizes[ANTENNA]};
+    return self->shape;
 }
 
-static float read_part(const stored_array *array, const unsigned char *bytes)
+const char *channel_file_reading(const channel_file *self)
 {
-    union {
-        uint32_t bits32;
-        uint64_t bits64;
-        float single;
-        double twice;
-    } part;
-    if (array->part_size == sizeof(float)) {
-        memcpy(&part.bits32, bytes, sizeof part.bits32);
-        part.bits32 = array->swapped ? __builtin_bswap32(part.bits32) : part.bits32;
-        return part.single;
+    return self->reading;
+}
+
+void channel_file_print(const channel_file *self)
+{
+    const channel_shape *shape = &self->shape;
+    fputs("file           ", stdout);
+    print_escaped(stdout, self->reading);
+    printf("\nchannel        blocks %zu, subbands %u, users %u, antennas %u\n", shape->blocks,
+           shape->subbands, shape->users, shape->antennas);
+}
+
+bool channel_file_read(channel_file *self, size_t block, hbf_complex *csi)
+{
+    if (!self->position)
+        return array_window_read(self->windows[0], block, csi);
+    const channel_shape *shape = &self->shape;
+    for (unsigned user = 0; user < shape->users; user++) {
+        const bool runs = self->grouping == GROUPING_RUNS;
+        const size_t position = runs ? user * shape->blocks + block : block * shape->users + user;
+        if (!array_window_read(self->windows[runs ? user : 0], position, self->position))
+            return false;
+        for (size_t subband = 0; subband < shape->subbands; subband++)
+            memcpy(csi + (subband * shape->users + user) * shape->antennas,
+                   self->position + subband * shape->antennas, shape->antennas * sizeof *csi);
     }
-    memcpy(&part.bits64, bytes, sizeof part.bits64);
-    part.bits64 = array->swapped ? __builtin_bswap64(part.bits64) : part.bits64;
-    return (float)part.twice;
+    return true;
 }
 
-void channel_file_read(const channel_file *self, size_t block, hbf_complex *csi)
+bool channel_file_mean_power(channel_file *self, double *power)
 {
-    const stored_array *array = &self->array;
-    const size_t *strides = self->strides;
-    float *parts = (float *)csi;
-    for (size_t subband = 0; subband < self->sizes[SUBBAND]; subband++) {
-        for (size_t user = 0; user < self->sizes[USER]; user++) {
-            const unsigned char *row = array->data + block * strides[BLOCK] +
-                                       subband * strides[SUBBAND] + user * strides[USER];
-            for (size_t antenna = 0; antenna < self->sizes[ANTENNA]; antenna++) {
-                const unsigned char *entry = row + antenna * strides[ANTENNA];
-                *parts++ = read_part(array, entry);
-                *parts++ = read_part(array, entry + array->part_size);
-            }
+    const size_t entries = block_entries(&self->shape);
+    hbf_complex *csi = allocate(entries, sizeof *csi);
+    bool ok = csi != NULL;
+    double total = 0;
+    size_t count = 0;
+    progress bar = progress_start("measuring power", self->shape.blocks);
+    for (size_t block = 0; ok && block < self->shape.blocks; block++) {
+        ok = (!interrupted() || FAIL("interrupted")) && channel_file_read(self, block, csi);
+        for (size_t index = 0; index < entries; index++) {
+            const double entry = entry_power(csi[index]);
+            total += isfinite(entry) ? entry : 0;
+            count += isfinite(entry) != 0;
         }
+        progress_update(&bar, block + 1);
     }
+    progress_end(&bar);
+    free(csi);
+    *power = total > 0 ? total / (double)count : 0;
+    return ok && (total > 0 || FAIL("%s holds no signal to set an SNR against: every entry is zero "
+                                    "or not finite",
+                                    self->path));
 }

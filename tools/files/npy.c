@@ -4,10 +4,13 @@
 
 #include <ctype.h>
 #include <string.h>
+#include <sys/param.h>
 
 static const char MAGIC[] = "\x93NUMPY";
 enum { MAGIC_SIZE = sizeof MAGIC - 1, LENGTH_OFFSET = MAGIC_SIZE + 2, ALIGNMENT = 64 };
 enum { WORD_BYTES = 32 };
+
+static const char DAMAGED[] = "has a damaged .npy header, or one of too many axes";
 
 static const char NATIVE_ORDER = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '<' : '>';
 
@@ -79,13 +82,25 @@ static bool take_shape(cursor *text, stored_array *array)
     return true;
 }
 
+/* A structured type is a list of fields, which may nest. */
+static bool take_type(cursor *text, char type[WORD_BYTES])
+{
+    if (!take(text, "["))
+        return take_string(text, type);
+    snprintf(type, WORD_BYTES, "records with named fields");
+    size_t depth = 1;
+    for (; depth > 0 && text->next < text->end; text->next++)
+        depth = depth + (*text->next == '[') - (*text->next == ']');
+    return depth == 0;
+}
+
 static bool take_entry(cursor *text, npy_header *header, stored_array *array)
 {
     char key[WORD_BYTES];
     if (!take_string(text, key) || !take(text, ":"))
         return false;
     if (strcmp(key, "descr") == 0)
-        return take_string(text, header->type);
+        return take_type(text, header->type);
     if (strcmp(key, "shape") == 0) {
         header->has_shape = true;
         return take_shape(text, array);
@@ -107,67 +122,93 @@ static bool parse_header(cursor text, npy_header *header, stored_array *array)
     return header->type[0] && header->has_order && header->has_shape;
 }
 
-static bool find_header(const file_bytes *file, cursor *text)
+static const char *find_header(const unsigned char *bytes, size_t size, cursor *text)
 {
-    if (file->size < LENGTH_OFFSET + sizeof(uint32_t))
-        return FAIL("%s is cut short inside its header", file->path);
-    const unsigned version = file->data[MAGIC_SIZE];
+    static const char CUT_SHORT[] = "is cut short inside its .npy header";
+    if (size < LENGTH_OFFSET + sizeof(uint32_t))
+        return CUT_SHORT;
+    const unsigned version = bytes[MAGIC_SIZE];
     if (version < 1 || version > 3)
-        return FAIL("%s is a .npy file of version %u; 1 to 3 are known", file->path, version);
+        return "is of an unknown .npy version; 1 to 3 are known";
 
     const size_t start = LENGTH_OFFSET + (version == 1 ? sizeof(uint16_t) : sizeof(uint32_t));
     size_t length = 0;
     for (size_t index = start; index-- > LENGTH_OFFSET;)
-        length = length << 8U | file->data[index];
-    if (length > file->size - start)
-        return FAIL("%s is cut short inside its header", file->path);
-    *text = (cursor){file->data + start, file->data + start + length};
-    return true;
+        length = length << 8U | bytes[index];
+    if (length > NPY_HEAD_BYTES - start)
+        return DAMAGED;
+    if (length > size - start)
+        return CUT_SHORT;
+    *text = (cursor){bytes + start, bytes + start + length};
+    return NULL;
 }
 
+/* Leaves the kind as NUMBER_NONE for any other type. Returns whether it is complex. */
 static bool read_type(const char *type, stored_array *array)
 {
-    if ((*type != '<' && *type != '>') ||
-        (strcmp(type + 1, "c8") != 0 && strcmp(type + 1, "c16") != 0))
-        return false;
-    array->swapped = *type != NATIVE_ORDER;
-    array->part_size = type[2] == '8' ? sizeof(float) : sizeof(double);
-    return true;
-}
-
-bool npy_recognise(const file_bytes *file)
-{
-    return file->size >= MAGIC_SIZE && memcmp(file->data, MAGIC, MAGIC_SIZE) == 0;
-}
-
-bool npy_read(const file_bytes *file, const char *variable, stored_array *array)
-{
-    if (variable)
-        return FAIL("%s is a .npy file, which holds one unnamed array; leave out --variable",
-                    file->path);
-    cursor text;
-    npy_header header = {0};
-    if (!find_header(file, &text))
-        return false;
-    if (!parse_header(text, &header, array))
-        return FAIL("%s: the .npy header is damaged, or describes no plain array of up to %d axes",
-                    file->path, MAX_RANK);
-    if (!read_type(header.type, array))
-        return FAIL("%s holds values of type '%s'; a channel is complex64 or complex128",
-                    file->path, header.type);
-
-    size_t bytes = 2 * array->part_size;
-    for (unsigned step = 0; step < array->rank; step++) {
-        const unsigned axis = header.fortran_order ? step : array->rank - 1 - step;
-        array->strides[axis] = bytes;
-        if (__builtin_mul_overflow(bytes, array->shape[axis], &bytes))
-            return FAIL("%s: the shape in its header is impossibly large", file->path);
+    static const struct {
+        const char *code;
+        number_kind kind;
+        size_t part_size;
+    } TYPES[] = {
+        {"c8", NUMBER_FLOAT, 4},    {"c16", NUMBER_FLOAT, 8},   {"f4", NUMBER_FLOAT, 4},
+        {"f8", NUMBER_FLOAT, 8},    {"i1", NUMBER_SIGNED, 1},   {"i2", NUMBER_SIGNED, 2},
+        {"i4", NUMBER_SIGNED, 4},   {"i8", NUMBER_SIGNED, 8},   {"u1", NUMBER_UNSIGNED, 1},
+        {"u2", NUMBER_UNSIGNED, 2}, {"u4", NUMBER_UNSIGNED, 4}, {"u8", NUMBER_UNSIGNED, 8}};
+    for (size_t index = 0; index < sizeof TYPES / sizeof *TYPES; index++) {
+        if (!strchr("<>|=", *type) || strcmp(type + 1, TYPES[index].code) != 0)
+            continue;
+        array->kind = TYPES[index].kind;
+        array->part_size = TYPES[index].part_size;
+        array->swapped = strchr("<>", *type) && *type != NATIVE_ORDER;
+        return type[1] == 'c';
     }
-    const size_t present = file->size - (size_t)(text.end - file->data);
-    if (bytes > present)
+    snprintf(array->type_name, sizeof array->type_name, "%s",
+             strcmp(type, "|O") == 0 ? "pickled Python objects" : type);
+    return false;
+}
+
+bool npy_recognise(const unsigned char *bytes, size_t size)
+{
+    return size >= MAGIC_SIZE && memcmp(bytes, MAGIC, MAGIC_SIZE) == 0;
+}
+
+const char *npy_parse(const unsigned char *bytes, size_t size, stored_array *array)
+{
+    *array = (stored_array){0};
+    if (!npy_recognise(bytes, size))
+        return "is not a .npy file";
+    cursor text;
+    const char *fault = find_header(bytes, size, &text);
+    if (fault)
+        return fault;
+    npy_header header = {0};
+    if (!parse_header(text, &header, array))
+        return DAMAGED;
+    array->offset = (size_t)(text.end - bytes);
+    const bool is_complex = read_type(header.type, array);
+    if (array->kind != NUMBER_NONE &&
+        !stored_array_lay_out(array, is_complex, header.fortran_order ? LAYOUT_FORTRAN : LAYOUT_C))
+        return "has an impossibly large shape in its header";
+    return NULL;
+}
+
+bool npy_describe(const input_file *file, stored_array *array)
+{
+    unsigned char head[NPY_HEAD_BYTES];
+    const size_t size = MIN(file->size, sizeof head);
+    if (!input_file_read(file, 0, head, size))
+        return false;
+    const char *fault = npy_parse(head, size, array);
+    if (fault)
+        return FAIL("%s %s", file->path, fault);
+    const size_t present = file->size - array->offset;
+    if (array->size > present)
         return FAIL("%s is cut short: its shape needs %zu bytes of data and %zu are there",
-                    file->path, bytes, present);
-    array->data = text.end;
+                    file->path, array->size, present);
+    if (array->kind != NUMBER_NONE && array->size < present)
+        print_warning("%s: the %zu bytes after its first array are not read", file->path,
+                      present - array->size);
     return true;
 }
 

@@ -25,19 +25,16 @@ static bool start_tracking(channel_source *self, unsigned memory_blocks)
     return true;
 }
 
-channel_source *channel_source_open(const char *path, const channel_hints *hints,
-                                    unsigned memory_blocks, double balance_noise)
+channel_source *channel_source_play(channel_file *file, unsigned memory_blocks,
+                                    double balance_noise)
 {
     channel_source *self = allocate(1, sizeof *self);
     if (!self)
         return NULL;
-    self->file = channel_file_open(path, hints);
-    self->balance_noise = balance_noise;
-    if (self->file) {
-        self->shape = channel_file_shape(self->file);
-        if (memory_blocks == 0 || start_tracking(self, memory_blocks))
-            return self;
-    }
+    *self = (channel_source){
+        .shape = channel_file_shape(file), .file = file, .balance_noise = balance_noise};
+    if (memory_blocks == 0 || start_tracking(self, memory_blocks))
+        return self;
     channel_source_close(self);
     return NULL;
 }
@@ -63,7 +60,6 @@ void channel_source_close(channel_source *self)
         return;
     hbf_channel_destroy(self->simulator);
     hbf_tracker_destroy(self->tracker);
-    channel_file_close(self->file);
     free(self);
 }
 
@@ -72,20 +68,22 @@ channel_shape channel_source_shape(const channel_source *self)
     return self->shape;
 }
 
-void channel_source_next(channel_source *self, hbf_complex *csi)
+bool channel_source_next(channel_source *self, hbf_complex *csi)
 {
     const channel_shape *shape = &self->shape;
     if (self->simulator) {
         hbf_channel_advance(self->simulator, 1);
         hbf_channel_csi(self->simulator, csi);
-        return;
+        return true;
     }
-    channel_file_read(self->file, self->blocks_read++ % shape->blocks, csi);
+    if (!channel_file_read(self->file, self->blocks_read++ % shape->blocks, csi))
+        return false;
     if (self->tracker && has_signal(csi, block_entries(shape)))
         hbf_tracker_update(self->tracker,
                            &HBF_BLOCK(.input = HBF_INPUT_CSI, .subbands = shape->subbands,
                                       .users = shape->users, .values = csi,
                                       .noise = self->balance_noise));
+    return true;
 }
 
 bool channel_source_covariance(const channel_source *self, hbf_complex *covariance)

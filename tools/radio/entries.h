@@ -11,6 +11,13 @@ static inline bool entry_is_finite(hbf_complex entry)
     return isfinite(crealf(entry)) && isfinite(cimagf(entry));
 }
 
+/* |entry|^2, which is finite just when the entry is. */
+static inline double entry_power(hbf_complex entry)
+{
+    const double real = crealf(entry), imaginary = cimagf(entry);
+    return real * real + imaginary * imaginary;
+}
+
 /* Whether any entry is finite and not zero. */
 static inline bool has_signal(const hbf_complex *entries, size_t count)
 {

@@ -162,8 +162,8 @@ bool estimator_step(estimator *self)
     if (first &&
         (!sender_await_subscriber(self->out) || (self->plan.effective && !await_setting(self))))
         return false;
-    channel_source_next(self->source, self->csi);
-    if (!await_turn(self) || !send_covariance_if_due(self) || !send_block(self))
+    if (!channel_source_next(self->source, self->csi) || !await_turn(self) ||
+        !send_covariance_if_due(self) || !send_block(self))
         return false;
     if (first)
         self->first_ns = self->origin_ns = now_ns();
