@@ -16,7 +16,7 @@ hbf_add_test(tables hbf_csv)
 hbf_add_python_tests(calibration)
 hbf_add_python_tests(output_formats)
 hbf_add_python_tests(realtime)
-hbf_add_python_tests(streams)
+hbf_add_python_tests(conditioning pdus streams)
 
 # The sanitizers have an allocator of their own, and far more memory.
 if(NOT HBF_SANITIZE)

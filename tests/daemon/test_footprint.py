@@ -5,8 +5,10 @@ import pathlib
 import re
 
 import pytest
+from support.input_link import Link, blocks, gnuradio, native, pdu
 
 BLOCKS = 300
+COUNTING = {**os.environ, "LD_PRELOAD": f"{os.environ['HBF_TEST_BIN']}/libcount_calls.so"}
 
 
 def serve(bench, kind, subbands=273, cov_every=10):
@@ -18,8 +20,7 @@ def serve(bench, kind, subbands=273, cov_every=10):
 
 
 def counted(bench, **settings):
-    counter = pathlib.Path(os.environ["HBF_TEST_BIN"]) / "libcount_calls.so"
-    return bench.daemon(128, chains=8, env={**os.environ, "LD_PRELOAD": counter}, **settings)
+    return bench.daemon(128, chains=8, env=COUNTING, **settings)
 
 
 def counts(log):
@@ -45,6 +46,21 @@ def test_nor_does_it_for_other_output_formats(bench, output):
     bench.subscribe(bench.out, queue=1)
     serve(bench, "csi", subbands=16)
     by_zeromq, by_others = counts(bench.stop(daemon))
+    assert by_zeromq > 0 and by_others == 0
+
+
+@pytest.mark.parametrize("form, frames", [
+    ("hbf", lambda block: [native(block, scale=1e-3)]), ("gr-pdu", lambda block: [pdu(block)]),
+    ("gr-stream", lambda block: [block[:1].tobytes(), block[1:].tobytes()])])
+def test_nor_does_it_for_other_input(bench, form, frames):
+    link = Link(bench, gnuradio(form, "conjugate = true;"), env=COUNTING,
+                more='analog = { source = "tracked"; };')
+    estimator = link.estimator()
+    for block in blocks(40):
+        for frame in frames(block):
+            estimator.send(frame)
+        link.weights()
+    by_zeromq, by_others = counts(link.stop())
     assert by_zeromq > 0 and by_others == 0
 
 

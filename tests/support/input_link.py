@@ -41,6 +41,20 @@ def native(values, kind="CSI", block=0, epoch=0, noise=0, scale=0, records=()):
         struct.pack("<II", number, value.nbytes) + value.tobytes() for number, value in records)
 
 
+def pmt(value):
+    if isinstance(value, str):
+        return struct.pack(">BH", 0x02, len(value)) + value.encode()
+    if isinstance(value, float):
+        return struct.pack(">Bd", 0x04, value)
+    return struct.pack(">Bi", 0x03, value) if value < 2**31 else struct.pack(">Bq", 0x0D, value)
+
+
+def pdu(samples, **metadata):
+    entries = b"".join(b"\x09\x07" + pmt(key) + pmt(value) for key, value in metadata.items())
+    return (b"\x07" + entries + b"\x06\x0a\x0a" + struct.pack(">IBB", samples.size, 1, 0) +
+            samples.astype(">c8").tobytes())
+
+
 def gnuradio(form, more=""):
     return f'format = "{form}"; users = {USERS}; subbands = {SUBBANDS}; {more}'
 
@@ -48,7 +62,8 @@ def gnuradio(form, more=""):
 class Link:
     """It has endpoints of its own, so that a test can run several daemons."""
 
-    def __init__(self, bench, given="", estimators=1, more="", antennas=ANTENNAS, **settings):
+    def __init__(self, bench, given="", estimators=1, more="", antennas=ANTENNAS, precoder="",
+                 **options):
         self.bench = bench = copy.copy(bench)
         bench.folder = pathlib.Path(tempfile.mkdtemp(dir=bench.folder))
         bench.out, bench.stats, *self.inputs = (
@@ -56,10 +71,11 @@ class Link:
         listed = ", ".join(f'"{endpoint}"' for endpoint in self.inputs)
         path = bench.folder / "hbfd.conf"
         path.write_text(f"""array = {{ antennas = {antennas}; chains = {CHAINS}; }};
-            precoder = {{ noise = 0.1; }}; input = {{ {given} }}; {more}
+            precoder = {{ noise = 0.1; {precoder} }}; input = {{ {given} }}; {more}
             sockets = {{ csi = [{listed}]; out = "{bench.out}"; stats = "{bench.stats}"; }};""")
-        self.daemon = bench.start("--config", path, program=os.environ["HBFD"], **settings)
+        self.daemon = bench.start("--config", path, program=os.environ["HBFD"], **options)
         self.front_end = bench.subscribe(bench.out)
+        self.settings = {}
         self.setting = self.receive("RF")
 
     def estimator(self, index=0):
@@ -71,13 +87,14 @@ class Link:
         return socket
 
     def receive(self, kind, condition=lambda message: True):
-        def look():
-            message = self.bench.decode(self.front_end.recv())
-            return message.kind == kind and condition(message) and message
         deadline = time.monotonic() + PATIENCE_S
-        while not (message := look()):
+        while True:
+            message = self.bench.decode(self.front_end.recv())
+            if message.kind == "RF":
+                self.settings[message.epoch] = message
+            if message.kind == kind and condition(message):
+                return message
             assert time.monotonic() < deadline, self.stats()
-        return message
 
     def weights(self):
         return self.receive("BB")
