@@ -96,8 +96,8 @@ static bool push_untagged(stream_reader *self, stream_chunk chunk)
 /* Leaves room above the chunk's end for rounding up to a block. */
 static bool locate(const stream_reader *self, stream_chunk *chunk)
 {
-    chunk->position = chunk->offset * self->vector_length;
-    return chunk->offset <= UINT64_MAX / 2 / self->vector_length;
+    return !__builtin_mul_overflow(chunk->offset, self->vector_length, &chunk->position) &&
+           chunk->position <= UINT64_MAX / 2;
 }
 
 /* The offset steps by the vectors of the last message, and by more after a loss. So a step can make
@@ -127,7 +127,7 @@ static bool push_tagged(stream_reader *self, stream_chunk chunk)
     self->last = chunk;
     self->tagged = true;
 
-    if (!fits || (self->vector_length > 0 && !locate(self, &chunk))) {
+    if (!fits || !locate(self, &chunk)) {
         stream_reader_give_up(self);
         return false;
     }
