@@ -116,8 +116,8 @@ class FrontEnd(Closing):
             raise Timeout(f"no weights came from {self._link.endpoint} in {self.timeout:g} s; "
                           "hbf.stats() tells whether blocks reach the daemon, or are refused")
         raise Timeout(f"nothing for cell {self.cell} came from {self._link.endpoint} in "
-                      f"{self.timeout:g} s; is hbfd running, and are those its cell and its "
-                      "sockets.out?")
+                      f"{self.timeout:g} s; is hbfd running, with that cell and sockets.out, and "
+                      'output.format "hbf"?')
 
     def receive(self) -> Weights:
         """The next weights."""
