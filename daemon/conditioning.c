@@ -136,8 +136,8 @@ bool condition_message(inbound *message, const daemon_config *config,
     if (!values || (message->encoding == ENCODING_FLOAT32 && !how.conjugates && !how.factors))
         return values != NULL;
 
+    float parts[2 * HBF_MAX_ANTENNAS] = {0};
     for (size_t row = 0; row < entries / how.length; row++) {
-        float parts[2 * HBF_MAX_ANTENNAS];
         decode(message, row * how.length, how.length, parts);
         treat_row(&how, header->kind == HBF_KIND_COV, row, parts);
         memcpy(values + row * how.length, parts, how.length * sizeof *values);

@@ -94,7 +94,7 @@ class Bench:
     def decode(frame):
         fields = HEADER.unpack_from(frame)
         kind = fields[1].decode().strip()
-        payload = np.frombuffer(frame, "<u2" if kind == "RF" else "<c8", offset=HEADER.size)
+        payload = np.frombuffer(frame[HEADER.size:][:fields[-2]], "<u2" if kind == "RF" else "<c8")
         return Message(fields[0], kind, *fields[2:], payload)
 
     @staticmethod
