@@ -110,13 +110,16 @@ def test_tags_keep_the_place_through_a_late_start_and_an_overflow(bench, expecte
 
 def test_a_new_flowgraph_does_not_finish_the_last_ones_block(bench, expected):
     link = Link(bench, gnuradio("gr-stream"))
-    for run in range(2):
+
+    def run_flowgraph(run):
         graph = StreamGraph(link, 1, tags=False)
         link.bench.stats_when(lambda stats: stats["streams"] > run or graph.send(BLANK))
         graph.send(BLOCKS.ravel()[:BLOCK + 7])
         np.testing.assert_array_equal(link.weights().payload, expected[0])
         link.stats(streams_unverified=run + 1)
-        del graph
+
+    run_flowgraph(0)
+    run_flowgraph(1)
     assert link.stats()["rejected_by_reason"]["partial"] == 1
 
 
