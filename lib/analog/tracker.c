@@ -4,6 +4,8 @@
 #include "core/block.h"
 #include "kernels/denormals.h"
 
+static const double MAX_SURGE = 8;
+
 /* In double precision, so that months of small updates are not lost to rounding. */
 struct hbf_tracker {
     hbf_arena arena;
@@ -51,6 +53,19 @@ void hbf_tracker_set_balanced(hbf_tracker *tracker, bool balanced)
     tracker->balanced = balanced;
 }
 
+/* A corrupt block of huge numbers would otherwise fill the mean for thousands of blocks. A true
+ * rise in power is still followed, by a factor at each block. */
+static double weight_of_newest(const hbf_tracker *self)
+{
+    double usual = 0, newest = 0;
+    for (size_t at = 0; at < (size_t)self->antennas * self->antennas; at += self->antennas + 1) {
+        usual += creal(self->mean[at]);
+        newest += creal(self->newest[at]);
+    }
+    return self->balanced && usual > 0 && newest > MAX_SURGE * usual ? MAX_SURGE * usual / newest
+                                                                     : 1;
+}
+
 hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block)
 {
     hbf_block in;
@@ -67,11 +82,12 @@ hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block)
 
     /* Dividing by the weight so far keeps the first few means unbiased. */
     tracker->weight = tracker->forgetting * tracker->weight + 1;
-    const double share = 1 / tracker->weight;
+    const double share = 1 / tracker->weight, newest_share = share * weight_of_newest(tracker);
     const uint64_t mode = flush_denormals(); /* a dead antenna's entries decay towards them */
     for (unsigned column = 0; column < antennas; column++)
         for (size_t at = column * (antennas + 1); at < (column + 1) * antennas; at++)
-            tracker->mean[at] = (1 - share) * tracker->mean[at] + share * tracker->newest[at];
+            tracker->mean[at] =
+                (1 - share) * tracker->mean[at] + newest_share * tracker->newest[at];
     set_float_mode(mode);
     return HBF_OK;
 }

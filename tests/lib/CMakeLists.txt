@@ -4,7 +4,7 @@ target_include_directories(lib_scene PUBLIC ${PROJECT_SOURCE_DIR}/lib ${PROJECT_
 target_link_libraries(lib_scene PUBLIC libhbf PkgConfig::OPENBLAS PkgConfig::LAPACKE
   PkgConfig::CMOCKA m)
 
-foreach(name analog baselines calibration channel digital errors fast_analog kernels search setting tracker)
+foreach(name analog bad_numbers baselines calibration channel digital errors fast_analog kernels search setting tracker)
   hbf_add_test(${name} lib_scene)
 endforeach()
 

@@ -164,10 +164,10 @@ static void a_bad_subband_leaves_its_neighbours_alone(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TESTS_OF("generic"),
 #ifdef __aarch64__
         TESTS_OF("neon"),
 #else
+        TESTS_OF("generic"),
         TESTS_OF("wide"),
         TESTS_OF("avx2"),
         TESTS_OF("avx512"),

@@ -17,7 +17,8 @@ HBF_API void hbf_tracker_destroy(hbf_tracker *tracker);
 
 /* A plain covariance lets one strong user take every beam. When balanced, each block's users are
  * first brought to a common power, times their priorities, and those below the noise count for
- * less. This is what the refined method should steer on. It is off at first. */
+ * less; no block counts for more than 8 times the mean power so far. This is what the refined
+ * method should steer on. It is off at first. */
 HBF_API void hbf_tracker_set_balanced(hbf_tracker *tracker, bool balanced);
 
 /* Adds a block of CSI, without allocating; only balancing reads its noise. Non-finite entries count
