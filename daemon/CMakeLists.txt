@@ -1,3 +1,4 @@
+pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig)
 
 find_library(CSV_LIBRARY csv REQUIRED)
@@ -21,28 +22,34 @@ add_executable(hbfd
   conditioning.c
   config.c
   config_keys.c
+  config_text.c
   config_values.c
   control.c
   crew.c
   daemon.c
   gr_outbound.c
+  guard.c
   history.c
   inbound.c
   intake.c
   log.c
+  mailbox.c
   main.c
   outbound.c
   pdu_input.c
   publisher.c
   realtime.c
   refusal.c
+  reload.c
   report.c
   ring.c
+  saver.c
   sockets.c
+  state_file.c
   stats.c
   steering.c
   stream_input.c
   users.c)
 target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_gnuradio_read
   hbf_gnuradio_write hbf_quantiser hbf_warnings
-  PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG Threads::Threads m)
+  PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG PkgConfig::ZLIB Threads::Threads m)

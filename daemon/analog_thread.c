@@ -13,6 +13,7 @@ struct analog_thread {
     hbf_tracker *tracker;
     hbf_complex *covariance; /* [antenna][antenna] */
     unsigned blocks_to_go;   /* until the next re-steering; the first block steers at once */
+    unsigned period_blocks;
 };
 
 hbf_status analog_thread_create(analog_thread **thread, daemon_state *state)
@@ -29,9 +30,16 @@ hbf_status analog_thread_create(analog_thread **thread, daemon_state *state)
         return HBF_ERROR_MEMORY;
     const hbf_status status =
         hbf_tracker_create(&self->tracker, config->antennas, config->forgetting);
-    if (status == HBF_OK)
-        hbf_tracker_set_balanced(self->tracker, config->method == HBF_METHOD_REFINED);
-    return status;
+    if (status != HBF_OK)
+        return status;
+    hbf_tracker_set_balanced(self->tracker, config->method == HBF_METHOD_REFINED);
+    self->period_blocks = config->period_blocks;
+    const hbf_complex *saved = state->steerer.saved_covariance;
+    if (saved && hbf_tracker_restore(self->tracker, saved) == HBF_OK) {
+        saver_offer_covariance(state->steerer.keeper, saved);
+        self->blocks_to_go = self->period_blocks;
+    }
+    return HBF_OK;
 }
 
 void analog_thread_destroy(analog_thread *self)
@@ -109,9 +117,22 @@ static void steer_on_tracked(analog_thread *self)
     hbf_tracker_covariance(self->tracker, self->covariance);
     if (steering_solve(&state->steerer, &average) != HBF_OK)
         return;
-    self->blocks_to_go = state->config.period_blocks;
+    self->blocks_to_go = self->period_blocks;
+    saver_offer_covariance(state->steerer.keeper, self->covariance);
     if (steering_hand_over(&state->steerer))
         eventfd_write(state->wake_block, 1);
+}
+
+static void reconfigure(analog_thread *self, const daemon_config *config)
+{
+    if (config->source != SOURCE_INSTANT)
+        steering_configure(&self->state->steerer, config);
+    if (config->source != SOURCE_TRACKED)
+        return;
+    hbf_tracker_set_forgetting(self->tracker, config->forgetting);
+    self->period_blocks = config->period_blocks;
+    self->blocks_to_go =
+        self->blocks_to_go < self->period_blocks ? self->blocks_to_go : self->period_blocks;
 }
 
 /* Every message queued is followed by a wake-up, and one batch takes all that the queue holds. */
@@ -121,6 +142,8 @@ void *analog_thread_run(void *thread)
     daemon_state *state = self->state;
     eventfd_t wakes;
     while (eventfd_read(state->wake_analog, &wakes) == 0 && !atomic_load(&state->stopping)) {
+        if (mailbox_collect(&state->analog_configs))
+            reconfigure(self, mailbox_value(&state->analog_configs));
         if (state->config.source == SOURCE_TRACKED)
             steer_on_tracked(self);
         else if (state->config.source == SOURCE_COVARIANCE)

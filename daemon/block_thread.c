@@ -3,6 +3,7 @@
 #include "clock.h"
 #include "conditioning.h"
 #include "crew.h"
+#include "guard.h"
 #include "intake.h"
 #include "publisher.h"
 #include "sockets.h"
@@ -17,6 +18,7 @@ enum { MAX_DRAIN = 256 };
 
 struct block_thread {
     daemon_state *state;
+    daemon_config own_config; /* a reload changes it between blocks */
     const daemon_config *config;
     report *reporter;
     intake in;
@@ -62,11 +64,14 @@ static void adopt_settings(block_thread *self, const uint64_t *first_block)
 hbf_status block_thread_create(block_thread **thread, daemon_state *state, void *csi, void *out)
 {
     block_thread *self = *thread = calloc(1, sizeof *self);
-    if (!self || !history_init(&self->settings, &state->config) ||
-        !intake_init(&self->in, csi, state))
+    if (!self)
         return HBF_ERROR_MEMORY;
     self->state = state;
-    self->config = &state->config;
+    self->own_config = state->config;
+    self->config = &self->own_config;
+    if (!history_init(&self->settings, self->config) ||
+        !intake_init(&self->in, csi, self->config, &state->calibration))
+        return HBF_ERROR_MEMORY;
     self->reporter = &state->block_report;
     if (!outbound_init(&self->frames, self->config, state->array))
         return HBF_ERROR_MEMORY;
@@ -226,6 +231,8 @@ static refusal answer(block_thread *self, const inbound *message)
         zmq_msg_close(&frame);
         return refusal_of_status(result.status);
     }
+    self->reporter->own.subbands_silenced += guard_weights(
+        used->setting, header->subbands, header->users, self->config->chains, weights);
     if (!outbound_finish_weights(&self->frames, message, used, &result, &frame))
         return REFUSAL_SOLVER;
     count_served(self, message, &result, start_ns);
@@ -251,6 +258,16 @@ static void serve(block_thread *self, inbound *message)
     inbound_release(message);
 }
 
+static void take_up_reload(block_thread *self)
+{
+    if (!mailbox_collect(&self->state->block_configs))
+        return;
+    self->own_config = *(const daemon_config *)mailbox_value(&self->state->block_configs);
+    if (self->config->source == SOURCE_INSTANT)
+        steering_configure(&self->state->steerer, self->config);
+    self->reporter->own.reloads++;
+}
+
 /* poll on the sockets' own descriptors saves the system calls that zmq_poll makes for each. */
 void *block_thread_run(void *thread)
 {
@@ -259,6 +276,7 @@ void *block_thread_run(void *thread)
                                {.fd = socket_descriptor(self->in.socket), .events = POLLIN},
                                {.fd = socket_descriptor(self->out.socket), .events = POLLIN}};
     while (!atomic_load(&self->state->stopping)) {
+        take_up_reload(self);
         const bool emptied = drain(self);
         if (inbound_is_accepted(&self->newest))
             serve(self, &self->newest);

@@ -171,7 +171,7 @@ static hbf_status calibrate(hbf_array *array, const daemon_config *config, const
                                 .chain_limit = config->chain_limit));
 }
 
-bool calibration_load(daemon_calibration *self, hbf_array *array, const daemon_config *config)
+static bool load_files(daemon_calibration *self, hbf_array *array, const daemon_config *config)
 {
     *self = (daemon_calibration){0};
     bool dead[HBF_MAX_ANTENNAS] = {false};
@@ -196,6 +196,16 @@ bool calibration_load(daemon_calibration *self, hbf_array *array, const daemon_c
     free(tables[FILE_TABLE].values);
     free(used);
     return valid && status == HBF_OK;
+}
+
+bool calibration_create_array(daemon_calibration *self, hbf_array **array,
+                              const daemon_config *config)
+{
+    const hbf_status status = hbf_array_create(array, config->antennas, config->chains,
+                                               config->connection, config->phase_states);
+    if (status != HBF_OK)
+        log_line(LEVEL_ERROR, "cannot describe the array: %s", hbf_status_text(status));
+    return status == HBF_OK && load_files(self, *array, config);
 }
 
 void calibration_free(daemon_calibration *self)

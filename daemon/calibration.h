@@ -15,9 +15,10 @@ typedef struct daemon_calibration {
     char summaries[CALIBRATION_FILES][CALIBRATION_SUMMARY_BYTES]; /* a line on what each holds */
 } daemon_calibration;
 
-/* Reads the files and calibrates a new array. Logs a mistake in each, and returns whether there
- * was none. Free the calibration either way. */
-bool calibration_load(daemon_calibration *self, hbf_array *array, const daemon_config *config);
+/* Creates the configured array, reads the files and calibrates it. Logs a mistake in each, and
+ * returns whether there was none. Free both either way. */
+bool calibration_create_array(daemon_calibration *self, hbf_array **array,
+                              const daemon_config *config);
 void calibration_free(daemon_calibration *self);
 
 #endif

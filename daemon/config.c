@@ -1,15 +1,15 @@
 #include "config.h"
 
 #include "config_keys.h"
+#include "config_text.h"
 #include "log.h"
 
-#include <errno.h>
+#include <ctype.h>
 #include <hbf/message.h>
 #include <libgen.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 enum { TEXT_BYTES = 512 };
 
@@ -34,11 +34,10 @@ static bool opens_group(const config_key *key)
 static void complain(reader *self, const config_setting_t *where, const char *group,
                      const char *name, const char *problem, const char *allowed)
 {
-    const char *file = where ? config_setting_source_file(where) : NULL;
     char line[16] = "";
     if (where)
         snprintf(line, sizeof line, ":%u", config_setting_source_line(where));
-    log_line(LEVEL_ERROR, "%s%s: %s%s%s: %s; expected %s", file ? file : self->path, line, group,
+    log_line(LEVEL_ERROR, "%s%s: %s%s%s: %s; expected %s", self->path, line, group,
              dot_after(group), name, problem, allowed);
     self->valid = false;
 }
@@ -53,6 +52,46 @@ static void complain_of_key(reader *self, const config_setting_t *where, const c
         fclose(stream);
     }
     complain(self, where, key->group, key->name, problem, allowed);
+}
+
+/* The letters that must be added, dropped or changed to make one name the other. */
+static unsigned edits_between(const char *typed, const char *known)
+{
+    unsigned row[TEXT_BYTES];
+    const size_t length = strlen(known);
+    for (unsigned at = 0; at <= length; at++)
+        row[at] = at;
+    for (; *typed; typed++) {
+        unsigned diagonal = row[0]++;
+        for (size_t at = 1; at <= length; at++) {
+            const unsigned changed = diagonal + (tolower((unsigned char)*typed) != known[at - 1]);
+            const unsigned shifted = 1 + (row[at] < row[at - 1] ? row[at] : row[at - 1]);
+            diagonal = row[at];
+            row[at] = changed < shifted ? changed : shifted;
+        }
+    }
+    return row[length];
+}
+
+/* Names the nearest key, or at the top level the nearest group, if it is near. One in the wrong
+ * group counts as a little further. */
+static void describe_unknown(const char *group, const char *name, char problem[TEXT_BYTES])
+{
+    unsigned nearest = 2 * (strlen(name) > 4 ? 3 : 2);
+    snprintf(problem, TEXT_BYTES, "unknown key");
+    for (const config_key *key = CONFIG_KEYS; key->name; key++) {
+        const unsigned to_key =
+            2 * edits_between(name, key->name) + (strcmp(key->group, group) != 0);
+        const unsigned to_group =
+            !*group && *key->group ? 2 * edits_between(name, key->group) : UINT_MAX;
+        if (to_group < nearest && to_group <= to_key)
+            snprintf(problem, TEXT_BYTES, "unknown key (did you mean %s?)", key->group);
+        else if (to_key < nearest)
+            snprintf(problem, TEXT_BYTES, "unknown key (did you mean %s%s%s?)", key->group,
+                     dot_after(key->group), key->name);
+        nearest = to_key < nearest ? to_key : nearest;
+        nearest = to_group < nearest ? to_group : nearest;
+    }
 }
 
 /* Complains unless the table has this key, or this group. */
@@ -72,7 +111,9 @@ static void check_name(reader *self, const config_setting_t *member, const char 
         snprintf(known + used, sizeof known - used, "%s%s", separator, candidate);
         separator = ", ";
     }
-    complain(self, member, group, name, "unknown key", known);
+    char problem[TEXT_BYTES];
+    describe_unknown(group, name, problem);
+    complain(self, member, group, name, problem, known);
 }
 
 static void check_names(reader *self, const config_setting_t *members, const char *group)
@@ -106,15 +147,14 @@ static bool read_default(const config_key *key, daemon_config *config)
     return valid;
 }
 
-/* A relative path starts at the folder of the file in which it is written. */
+/* A relative path starts at the configuration's folder. */
 static void anchor_path(reader *self, const config_setting_t *value, const config_key *key)
 {
     char *path = (char *)self->config + key->offset;
     if (!*path || *path == '/')
         return;
-    const char *included = config_setting_source_file(value);
     char file[PATH_MAX], folder[PATH_MAX];
-    snprintf(file, sizeof file, "%s", included ? included : self->path);
+    snprintf(file, sizeof file, "%s", self->path);
     if (!realpath(dirname(file), folder) ||
         snprintf(path, CONFIG_TEXT_BYTES, "%s/%s", folder, config_setting_get_string(value)) >=
             CONFIG_TEXT_BYTES)
@@ -210,42 +250,27 @@ static void check_together(reader *self)
                  "the source \"instant\" steers on the very block that it serves", "0");
 }
 
-/* libconfig's scanner ends the process when it is given a folder. */
-static FILE *open_file(const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
-        errno = EISDIR;
-        return NULL;
-    }
-    return fopen(path, "r");
-}
-
 bool daemon_config_load(daemon_config *config, const char *path)
 {
-    FILE *stream = open_file(path);
-    if (!stream) {
-        log_line(LEVEL_ERROR, "cannot read %s: %s", path, strerror(errno));
+    char *text = config_text_read(path);
+    if (!text)
         return false;
-    }
 
     memset(config, 0, sizeof *config);
     reader self = {.config = config, .path = path};
     config_init(&self.file);
-    self.valid = config_read(&self.file, stream);
-    if (self.valid) {
+    self.valid = config_read_string(&self.file, text);
+    if (self.valid)
         read_keys(&self);
-    } else {
-        const char *included = config_error_file(&self.file);
-        log_line(LEVEL_ERROR, "%s:%d: %s", included ? included : path,
-                 config_error_line(&self.file), config_error_text(&self.file));
-    }
+    else
+        log_line(LEVEL_ERROR, "%s:%d: %s", path, config_error_line(&self.file),
+                 config_error_text(&self.file));
     if (self.valid)
         check_together(&self);
     if (self.valid)
         settle_output(&self);
     config_destroy(&self.file);
-    fclose(stream);
+    free(text);
     return self.valid;
 }
 

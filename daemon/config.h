@@ -69,6 +69,8 @@ typedef struct daemon_config {
     unsigned csi_queue, out_queue;
     unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;
     id_list block_cpus, analog_cpus, control_cpus, io_cpus, worker_cpus;
+    char state_directory[CONFIG_TEXT_BYTES];
+    double save_period_s, stale_s;
 } daemon_config;
 
 /* The spellings of each choice, by value, ending with NULL. */

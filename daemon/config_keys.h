@@ -20,12 +20,13 @@ typedef enum key_type {
 typedef struct config_key {
     const char *group, *name; /* the group is "" at the top level */
     key_type type;
-    size_t offset;        /* of its field in daemon_config */
+    size_t offset, size;  /* of its field in daemon_config */
     const char *fallback; /* the default, as written in a file, or NULL if the key is required */
     const char *help;
     double least, most;         /* for numbers */
     const char *const *choices; /* for KEY_CHOICE */
     bool is_path;               /* KEY_TEXT that names a file, which is held as an absolute path */
+    bool reloads;               /* SIGHUP changes it; the others need a restart */
 } config_key;
 
 /* Keys of one group stand together. The last entry has no name. */

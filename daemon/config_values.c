@@ -4,6 +4,7 @@
 #include <ctype.h>
 #include <endpoint_syntax.h>
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -13,11 +14,12 @@ static bool read_number(const config_key *key, const config_setting_t *value, do
     const int type = config_setting_type(value);
     if (type == CONFIG_TYPE_INT || type == CONFIG_TYPE_INT64)
         *number = (double)config_setting_get_int64(value);
-    else if (type == CONFIG_TYPE_FLOAT && (key->type == KEY_REAL || key->type == KEY_REALS))
+    else if (type == CONFIG_TYPE_FLOAT)
         *number = config_setting_get_float(value);
     else
         return false;
-    return *number >= key->least && *number <= key->most;
+    const bool real = key->type == KEY_REAL || key->type == KEY_REALS;
+    return *number >= key->least && *number <= key->most && (real || *number == floor(*number));
 }
 
 static bool is_sequence(const config_setting_t *value)
@@ -109,8 +111,7 @@ bool key_read(const config_key *key, const config_setting_t *value, daemon_confi
     return false;
 }
 
-/* The shortest form that reads back exactly, and never one that libconfig would take for an
- * integer, which could wrap. */
+/* The shortest form that reads back exactly, with a point. */
 static void print_real(double number, bool single, FILE *stream)
 {
     char text[32];
@@ -122,15 +123,11 @@ static void print_real(double number, bool single, FILE *stream)
     fprintf(stream, "%s%s", text, strpbrk(text, ".e") ? "" : ".0");
 }
 
-/* libconfig wants an L on a large integer, and one type within square brackets. */
 static void print_ids(const id_list *list, FILE *stream)
 {
-    bool large = false;
-    for (unsigned index = 0; index < list->count; index++)
-        large |= list->entries[index] > INT32_MAX;
     fputc('[', stream);
     for (unsigned index = 0; index < list->count; index++)
-        fprintf(stream, "%s%u%s", index > 0 ? ", " : "", list->entries[index], large ? "L" : "");
+        fprintf(stream, "%s%u", index > 0 ? ", " : "", list->entries[index]);
     fputc(']', stream);
 }
 

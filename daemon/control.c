@@ -1,10 +1,12 @@
 #include "control.h"
 
 #include "log.h"
+#include "reload.h"
 #include "stats.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/eventfd.h>
 
 /* The log is fetched on a timer, which spares the block thread a system call. */
 enum { TICK_MS = 100 };
@@ -46,18 +48,22 @@ void control_log_events(daemon_state *state)
     report_log_events(&state->analog_report, &state->config);
 }
 
-bool control_run(daemon_state *state, void *stats_socket, int stop_descriptor)
+bool control_run(daemon_state *state, void *stats_socket, daemon_requests requests)
 {
     for (;;) {
-        zmq_pollitem_t items[] = {{.fd = stop_descriptor, .events = ZMQ_POLLIN},
-                                  {.socket = stats_socket, .events = ZMQ_POLLIN}};
-        if (zmq_poll(items, 2, TICK_MS) < 0 && zmq_errno() != EINTR) {
+        zmq_pollitem_t items[] = {{.fd = requests.stop, .events = ZMQ_POLLIN},
+                                  {.socket = stats_socket, .events = ZMQ_POLLIN},
+                                  {.fd = requests.reload, .events = ZMQ_POLLIN}};
+        if (zmq_poll(items, sizeof items / sizeof items[0], TICK_MS) < 0 && zmq_errno() != EINTR) {
             log_line(LEVEL_ERROR, "cannot wait for requests: %s", zmq_strerror(zmq_errno()));
             return false;
         }
         if (items[0].revents)
             return true;
         control_log_events(state);
+        eventfd_t count;
+        if (items[2].revents && eventfd_read(requests.reload, &count) == 0)
+            reload_config(state);
         if (items[1].revents)
             answer_request(state, stats_socket);
     }

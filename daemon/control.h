@@ -4,8 +4,8 @@
 
 #include "daemon.h"
 
-/* Runs until `stop_descriptor` is readable. False, with the cause logged, if it ends otherwise. */
-bool control_run(daemon_state *state, void *stats_socket, int stop_descriptor);
+/* Runs until it is asked to stop. False, with the cause logged, if it ends otherwise. */
+bool control_run(daemon_state *state, void *stats_socket, daemon_requests requests);
 
 /* Logs what the working threads have queued. */
 void control_log_events(daemon_state *state);

@@ -22,20 +22,12 @@ typedef struct daemon_parts {
     void *context, *csi, *out, *stats;
 } daemon_parts;
 
-static bool create_array(hbf_array **array, daemon_calibration *calibration,
-                         const daemon_config *config)
-{
-    const hbf_status status = hbf_array_create(array, config->antennas, config->chains,
-                                               config->connection, config->phase_states);
-    if (status != HBF_OK)
-        log_line(LEVEL_ERROR, "cannot start: %s", hbf_status_text(status));
-    return status == HBF_OK && calibration_load(calibration, *array, config);
-}
-
 static hbf_status create_shared(daemon_state *state)
 {
     const daemon_config *config = &state->config;
     if (!ring_init(&state->to_analog, ANALOG_QUEUE, sizeof(inbound)) ||
+        !mailbox_init(&state->block_configs, sizeof *config) ||
+        !mailbox_init(&state->analog_configs, sizeof *config) ||
         !report_init(&state->block_report) || !report_init(&state->analog_report))
         return HBF_ERROR_MEMORY;
     return steering_init(&state->steerer, state->array, config, history_capacity(config));
@@ -52,7 +44,7 @@ static bool create_parts(daemon_parts *parts)
         return false;
     }
 
-    if (!create_array(&state->array, &state->calibration, &state->config))
+    if (!calibration_create_array(&state->calibration, &state->array, &state->config))
         return false;
     for (unsigned file = 0; file < CALIBRATION_FILES; file++)
         if (*state->calibration.summaries[file])
@@ -90,6 +82,8 @@ static void destroy_parts(daemon_parts *parts)
         continue;
 
     ring_free(&state->to_analog);
+    mailbox_free(&state->block_configs);
+    mailbox_free(&state->analog_configs);
     report_free(&state->block_report);
     report_free(&state->analog_report);
     steering_free(&state->steerer);
@@ -100,7 +94,7 @@ static void destroy_parts(daemon_parts *parts)
     free(parts);
 }
 
-static bool run_threads(daemon_parts *parts, int stop_descriptor)
+static bool run_threads(daemon_parts *parts, daemon_requests requests)
 {
     daemon_state *state = &parts->state;
     pthread_t analog, block;
@@ -111,7 +105,8 @@ static bool run_threads(daemon_parts *parts, int stop_descriptor)
         realtime_start_thread(&block, ROLE_BLOCK, &state->config, block_thread_run, parts->block);
     realtime_take_role(ROLE_CONTROL, &state->config);
     realtime_lock_memory(&state->config);
-    const bool served = started && control_run(state, parts->stats, stop_descriptor);
+    log_never_wait();
+    const bool served = started && control_run(state, parts->stats, requests);
 
     atomic_store(&state->stopping, true);
     eventfd_write(state->wake_block, 1);
@@ -127,7 +122,7 @@ bool daemon_check(const daemon_config *config, FILE *stream)
 {
     hbf_array *array = NULL;
     daemon_calibration calibration = {0};
-    const bool valid = create_array(&array, &calibration, config);
+    const bool valid = calibration_create_array(&calibration, &array, config);
     if (valid)
         daemon_config_print(config, stream);
     for (unsigned file = 0; valid && file < CALIBRATION_FILES; file++)
@@ -138,14 +133,15 @@ bool daemon_check(const daemon_config *config, FILE *stream)
     return valid;
 }
 
-bool daemon_run(const daemon_config *config, int stop_descriptor)
+bool daemon_run(const daemon_config *config, const char *config_path, daemon_requests requests)
 {
     daemon_parts *parts = calloc(1, sizeof *parts);
     if (!parts) {
         log_line(LEVEL_ERROR, "cannot start: %s", strerror(errno));
         return false;
     }
-    parts->state.config = *config;
+    parts->state.config = parts->state.reloaded = *config;
+    parts->state.config_path = config_path;
     parts->state.started_ns = monotonic_ns();
     const char *blas = hbf_blas_use_one_thread();
 
@@ -157,7 +153,7 @@ bool daemon_run(const daemon_config *config, int stop_descriptor)
                  hbf_version(), config->cell, config->antennas, config->chains,
                  CONNECTION_NAMES[config->connection], METHOD_NAMES[config->method],
                  SOURCE_NAMES[config->source], parts->state.kernel, blas);
-        served = run_threads(parts, stop_descriptor);
+        served = run_threads(parts, requests);
     }
     destroy_parts(parts);
     return served;

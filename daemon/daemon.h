@@ -1,5 +1,5 @@
-/* What the three threads share. Besides the rings and atomics in it, nothing changes once they
- * have started. */
+/* What the three threads share. Besides the rings, mailboxes and atomics in it, and what is one
+ * thread's own, nothing changes once they have started. */
 #ifndef DAEMON_DAEMON_H
 #define DAEMON_DAEMON_H
 
@@ -9,7 +9,8 @@
 enum { ANALOG_QUEUE = 8 }; /* messages that may wait for the analog thread */
 
 typedef struct daemon_state {
-    daemon_config config;
+    daemon_config config; /* as at start-up */
+    const char *config_path;
     daemon_calibration calibration;
     hbf_array *array;
     const char *kernel;
@@ -20,6 +21,13 @@ typedef struct daemon_state {
     int wake_block, wake_analog; /* eventfds */
     atomic_bool stopping;
 
+    mailbox block_configs, analog_configs; /* of daemon_config, after a reload */
+
+    /* The control thread's own. */
+    daemon_config reloaded;
+    uint64_t reloads_refused;
+    bool needs_restart;
+
     report block_report, analog_report;
     timings digital_durations;
 } daemon_state;
@@ -28,7 +36,12 @@ typedef struct daemon_state {
  * then what each holds as a comment. */
 bool daemon_check(const daemon_config *config, FILE *stream);
 
-/* Serves until `stop_descriptor` is readable. False, with the cause logged, if it cannot. */
-bool daemon_run(const daemon_config *config, int stop_descriptor);
+/* Event descriptors, which signal handlers write to. */
+typedef struct daemon_requests {
+    int stop, reload;
+} daemon_requests;
+
+/* Serves until it is asked to stop. False, with the cause logged, if it cannot. */
+bool daemon_run(const daemon_config *config, const char *config_path, daemon_requests requests);
 
 #endif

@@ -5,12 +5,12 @@
 
 #include <string.h>
 
-bool intake_init(intake *self, void *socket, const daemon_state *state)
+bool intake_init(intake *self, void *socket, const daemon_config *config,
+                 const daemon_calibration *calibration)
 {
-    const daemon_config *config = &state->config;
     self->socket = socket;
     self->config = config;
-    self->calibration = &state->calibration;
+    self->calibration = calibration;
 
     /* The newest block and its challenger; and the analog thread's queue and the batch in hand. */
     const unsigned kept = 2 + (config->source == SOURCE_TRACKED ? 2 * ANALOG_QUEUE : 0);

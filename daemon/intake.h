@@ -15,7 +15,8 @@ typedef struct intake {
 } intake;
 
 /* `self` starts zeroed, and may be freed even so. False if there is no memory. */
-bool intake_init(intake *self, void *socket, const daemon_state *state);
+bool intake_init(intake *self, void *socket, const daemon_config *config,
+                 const daemon_calibration *calibration);
 void intake_free(intake *self);
 
 /* False if nothing is waiting. Otherwise `message`, which must be zeroed, is refused for `reason`,

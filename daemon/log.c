@@ -1,30 +1,58 @@
 #include "log.h"
 
 #include <ctype.h>
+#include <limits.h>
+#include <poll.h>
 #include <stdarg.h>
+#include <stdatomic.h>
+#include <stdbool.h>
 #include <stdio.h>
+#include <unistd.h>
 
-enum { LINE_BYTES = 2048, ESCAPE_BYTES = 4 };
+enum { ESCAPE_BYTES = 4 };
+
+static atomic_bool never_waits;
+static _Atomic uint64_t dropped;
+
+void log_never_wait(void)
+{
+    atomic_store(&never_waits, true);
+}
+
+uint64_t log_lines_dropped(void)
+{
+    return atomic_load(&dropped);
+}
+
+/* Standard error is shared with other processes, so it is not made non-blocking. A pipe with any
+ * room takes PIPE_BUF bytes whole. */
+static void put_line(const char *line, size_t length)
+{
+    struct pollfd reader = {.fd = STDERR_FILENO, .events = POLLOUT};
+    if ((atomic_load(&never_waits) && poll(&reader, 1, 0) != 1) ||
+        write(STDERR_FILENO, line, length) < 0)
+        atomic_fetch_add(&dropped, 1);
+}
 
 void log_line(log_level level, const char *format, ...)
 {
     static const char *const PREFIXES[] = {
         [LEVEL_ERROR] = "error: ", [LEVEL_WARNING] = "warning: ", [LEVEL_INFO] = ""};
 
-    char text[LINE_BYTES];
+    char text[PIPE_BUF];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
 
-    char escaped[LINE_BYTES * ESCAPE_BYTES];
-    char *end = escaped;
-    for (const char *next = text; *next; next++) {
+    char line[PIPE_BUF];
+    char *end = line + snprintf(line, sizeof line, "hbfd: %s", PREFIXES[level]);
+    for (const char *next = text; *next && end + ESCAPE_BYTES + 1 < line + sizeof line; next++) {
         if (iscntrl((unsigned char)*next))
             end += snprintf(end, ESCAPE_BYTES + 1, "\\x%02x", (unsigned char)*next);
         else
             *end++ = *next;
     }
-    *end = '\0';
-    fprintf(stderr, "hbfd: %s%s\n", PREFIXES[level], escaped);
+    *end++ = '\n';
+    put_line(line, (size_t)(end - line));
 }

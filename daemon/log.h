@@ -1,10 +1,16 @@
-/* Lines on standard error, for the control thread alone. */
+/* Lines on standard error, for any thread but the block and analog ones. */
 #ifndef DAEMON_LOG_H
 #define DAEMON_LOG_H
+
+#include <stdint.h>
 
 typedef enum log_level { LEVEL_ERROR, LEVEL_WARNING, LEVEL_INFO } log_level;
 
 /* Control characters are escaped, so that text from outside cannot forge a line. */
 void log_line(log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* From here on a line that the reader has no room for is dropped, and counted. */
+void log_never_wait(void);
+uint64_t log_lines_dropped(void);
 
 #endif

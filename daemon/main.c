@@ -27,28 +27,30 @@ static const char USAGE[] =
     "  precoder = { noise = 0.1; };\n"
     "\n"
     "HBF_KERNEL=avx512|avx2|neon|generic forces an instruction set.\n"
-    "SIGTERM and SIGINT end the daemon with status 0.\n";
+    "SIGTERM and SIGINT end the daemon with status 0. SIGHUP reloads the file.\n";
 
-static int stop_descriptor = -1;
+static daemon_requests requests = {-1, -1};
 
-static void request_stop(int signal_number)
+static void pass_on(int signal_number)
 {
-    (void)signal_number;
     const int saved = errno;
     const uint64_t one = 1;
-    const ssize_t written = write(stop_descriptor, &one, sizeof one);
-    (void)written; /* it fails only when a stop is already waiting */
+    const ssize_t written =
+        write(signal_number == SIGHUP ? requests.reload : requests.stop, &one, sizeof one);
+    (void)written; /* it fails only when a request is already waiting */
     errno = saved;
 }
 
 /* A handler, not a signalfd: OpenBLAS starts threads before main, with no signal blocked. */
 static bool catch_signals(void)
 {
-    const struct sigaction stop = {.sa_handler = request_stop, .sa_flags = SA_RESTART};
+    const struct sigaction caught = {.sa_handler = pass_on, .sa_flags = SA_RESTART};
     const struct sigaction ignore = {.sa_handler = SIG_IGN};
-    stop_descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (stop_descriptor >= 0 && sigaction(SIGTERM, &stop, NULL) == 0 &&
-        sigaction(SIGINT, &stop, NULL) == 0 && sigaction(SIGPIPE, &ignore, NULL) == 0)
+    requests.stop = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    requests.reload = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (requests.stop >= 0 && requests.reload >= 0 && sigaction(SIGTERM, &caught, NULL) == 0 &&
+        sigaction(SIGINT, &caught, NULL) == 0 && sigaction(SIGHUP, &caught, NULL) == 0 &&
+        sigaction(SIGPIPE, &ignore, NULL) == 0 && sigaction(SIGXFSZ, &ignore, NULL) == 0)
         return true;
     log_line(LEVEL_ERROR, "cannot catch signals: %s", strerror(errno));
     return false;
@@ -61,7 +63,7 @@ static int run(const char *path, bool check_only)
         return EXIT_FAILURE;
     if (check_only)
         return daemon_check(&config, stdout) && fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-    return catch_signals() && daemon_run(&config, stop_descriptor) ? EXIT_SUCCESS : EXIT_FAILURE;
+    return catch_signals() && daemon_run(&config, path, requests) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)

@@ -25,6 +25,7 @@ static const struct {
     [ROLE_IO] = {"io", offsetof(daemon_config, io_cpus), 1},
     [ROLE_ANALOG] = {"analog", offsetof(daemon_config, analog_cpus), -1},
     [ROLE_CONTROL] = {"control", offsetof(daemon_config, control_cpus), -1},
+    [ROLE_SAVER] = {"saver", offsetof(daemon_config, control_cpus), -1},
     [ROLE_WORKER] = {"worker", offsetof(daemon_config, worker_cpus), 0},
 };
 

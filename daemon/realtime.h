@@ -12,7 +12,8 @@ typedef enum thread_role {
     ROLE_IO,
     ROLE_ANALOG,
     ROLE_CONTROL,
-    ROLE_WORKER
+    ROLE_WORKER,
+    ROLE_SAVER
 } thread_role;
 
 /* False, with the cause logged, if there is no thread. `run` starts once the thread is in place,

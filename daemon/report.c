@@ -3,18 +3,15 @@
 #include "clock.h"
 #include "log.h"
 
-enum { INDEX_MASK = 3, UNREAD = 4 };
-
 bool report_init(report *self)
 {
-    self->writing = 0;
-    self->reading = 1;
-    atomic_init(&self->spare, 2);
-    return ring_init(&self->events, REFUSAL_COUNT, sizeof(refusal_event));
+    return mailbox_init(&self->published, sizeof(tally)) &&
+           ring_init(&self->events, REFUSAL_COUNT, sizeof(refusal_event));
 }
 
 void report_free(report *self)
 {
+    mailbox_free(&self->published);
     ring_free(&self->events);
 }
 
@@ -36,8 +33,8 @@ void report_refusal(report *self, refusal reason, const inbound *message)
 
 void report_publish(report *self)
 {
-    self->copies[self->writing] = self->own;
-    self->writing = atomic_exchange(&self->spare, self->writing | UNREAD) & INDEX_MASK;
+    *(tally *)mailbox_draft(&self->published) = self->own;
+    mailbox_post(&self->published);
 }
 
 void timings_record(timings *self, uint64_t duration_ns)
@@ -50,9 +47,8 @@ void timings_record(timings *self, uint64_t duration_ns)
 
 const tally *report_latest(report *self)
 {
-    if (atomic_load(&self->spare) & UNREAD)
-        self->reading = atomic_exchange(&self->spare, self->reading) & INDEX_MASK;
-    return &self->copies[self->reading];
+    mailbox_collect(&self->published);
+    return mailbox_value(&self->published);
 }
 
 void report_log_events(report *self, const daemon_config *config)

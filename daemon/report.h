@@ -3,6 +3,7 @@
 #define DAEMON_REPORT_H
 
 #include "inbound.h"
+#include "mailbox.h"
 #include "ring.h"
 
 enum { RECENT_TIMINGS = 1024 };
@@ -10,6 +11,7 @@ enum { RECENT_TIMINGS = 1024 };
 /* Published whole, so that the counters always add up. */
 typedef struct tally {
     uint64_t blocks_out, blocks_skipped, blocks_refused, blocks_missing, blocks_with_dropouts;
+    uint64_t reloads, subbands_silenced;
     uint64_t blocks_over_budget, blocks_untracked, subbands_fallback, restarts;
     uint64_t covariances_in, covariances_superseded, settings, subscriptions;
     uint64_t streams, streams_unverified;
@@ -32,10 +34,7 @@ typedef struct report {
     ring events;                /* of refusal_event */
     uint64_t streams_warned_of; /* the control thread's */
 
-    /* A triple buffer: each side holds one copy, and trades it for the spare. */
-    tally copies[3];
-    unsigned writing, reading;
-    atomic_uint spare;
+    mailbox published; /* of tally */
 } report;
 
 /* The durations of one stage's recent runs. One thread records them. */

@@ -1,6 +1,7 @@
 #include "stats.h"
 
 #include "clock.h"
+#include "log.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -59,7 +60,7 @@ static json_t *percentiles(timings *durations)
 
 static void add_identity(json_t *stats, const daemon_state *state)
 {
-    const daemon_config *config = &state->config;
+    const daemon_config *config = &state->reloaded;
     set_text(stats, "version", hbf_version());
     set_real(stats, "uptime_s", seconds_since(state->started_ns));
     set_count(stats, "cell", config->cell);
@@ -85,6 +86,7 @@ static void add_counters(json_t *stats, const tally *block, const tally *analog)
     set_count(stats, "blocks_with_dropouts", block->blocks_with_dropouts);
     set_count(stats, "blocks_over_budget", block->blocks_over_budget);
     set_count(stats, "blocks_untracked", block->blocks_untracked);
+    set_count(stats, "subbands_silenced", block->subbands_silenced);
     set_count(stats, "subbands_fallback", block->subbands_fallback);
     set_count(stats, "estimator_restarts", block->restarts);
     set_count(stats, "streams", block->streams);
@@ -106,10 +108,23 @@ static void add_counters(json_t *stats, const tally *block, const tally *analog)
     json_object_set_new(stats, "rejected_by_reason", reasons);
 }
 
-static void add_last_block(json_t *stats, const tally *block)
+static void add_upkeep(json_t *stats, const daemon_state *state, const tally *block)
+{
+    set_count(stats, "reloads", block->reloads);
+    set_count(stats, "reloads_refused", state->reloads_refused);
+    json_object_set_new(stats, "needs_restart", json_boolean(state->needs_restart));
+    set_count(stats, "saves", saver_saves(state->steerer.keeper));
+    set_count(stats, "saves_failed", saver_failures(state->steerer.keeper));
+    set_count(stats, "log_lines_dropped", log_lines_dropped());
+}
+
+static void add_last_block(json_t *stats, const tally *block, double stale_s)
 {
     const bool serving = block->blocks_out > 0;
-    set_text(stats, "state", serving ? "serving" : "waiting");
+    set_text(stats, "state",
+             !serving                                    ? "waiting"
+             : seconds_since(block->served_ns) > stale_s ? "stale"
+                                                         : "serving");
     set_count(stats, "block", block->block);
     set_real(stats, "block_age_s", serving ? seconds_since(block->served_ns) : NAN);
     set_count(stats, "users", block->users);
@@ -146,6 +161,7 @@ json_t *stats_collect(daemon_state *state)
     set_count(stats, "settings_declined", atomic_load(&state->steerer.declined));
     set_real(stats, "setting_age_s", seconds_since(block->setting_made_ns));
     set_real(stats, "captured", block->captured);
-    add_last_block(stats, block);
+    add_upkeep(stats, state, block);
+    add_last_block(stats, block, state->reloaded.stale_s);
     return stats;
 }

@@ -1,6 +1,7 @@
 #include "steering.h"
 
 #include "clock.h"
+#include "state_file.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,18 +19,41 @@ static beams *peek(ring *queue)
     return front ? *front : NULL;
 }
 
-static void make_ready(steering *self)
+static void make_ready(steering *self, uint64_t last_epoch)
 {
     beams *next = peek(&self->unused);
     ring_pop(&self->unused);
 
     /* Microseconds of the wall clock outlive a restart, and a double holds them exactly. */
     next->epoch = wall_clock_us();
-    if (self->newest && next->epoch <= self->newest->epoch)
-        next->epoch = self->newest->epoch + 1;
+    if (next->epoch <= last_epoch)
+        next->epoch = last_epoch + 1;
     next->made_ns = monotonic_ns();
     self->newest = next;
+    if (self->steered)
+        saver_offer_setting(self->keeper, next->setting, next->epoch);
     put(&self->ready, next);
+}
+
+/* Returns an epoch that no earlier run can have passed. */
+static uint64_t resume(steering *self, const hbf_array *array, const daemon_config *config)
+{
+    /* If the clock has been set back, the last run may have gone on for a while after its last
+     * save. */
+    static const uint64_t UNSAVED_US = UINT64_C(1) << 32U;
+    saved_state saved;
+    self->saved = state_file_read(config, array, peek(&self->unused)->setting, &saved);
+    if (!self->saved)
+        return 0;
+    self->steered = true;
+    self->saved_covariance = saved.covariance;
+    return saved.epoch < wall_clock_us() ? saved.epoch : saved.epoch + UNSAVED_US;
+}
+
+void steering_configure(steering *self, const daemon_config *config)
+{
+    self->min_gain = config->min_gain;
+    hbf_analog_set_rounds(self->analog, config->rounds);
 }
 
 hbf_status steering_init(steering *self, const hbf_array *array, const daemon_config *config,
@@ -49,17 +73,21 @@ hbf_status steering_init(steering *self, const hbf_array *array, const daemon_co
         entry->captured = NAN;
         put(&self->unused, entry);
     }
-    make_ready(self);
-    self->min_gain = config->min_gain;
+    const bool keeps_state = *config->state_directory;
+    if (keeps_state && !(self->keeper = saver_start(config)))
+        return HBF_ERROR_MEMORY;
+    make_ready(self, keeps_state ? resume(self, array, config) : 0);
     self->predicts_gain = config->method == HBF_METHOD_REFINED;
     const hbf_status status = hbf_analog_create(&self->analog, array, config->method);
     if (status == HBF_OK)
-        hbf_analog_set_rounds(self->analog, config->rounds);
+        steering_configure(self, config);
     return status;
 }
 
 void steering_free(steering *self)
 {
+    saver_stop(self->keeper);
+    free(self->saved);
     for (unsigned index = 0; index < self->pool_size; index++)
         hbf_setting_destroy(self->pool[index].setting);
     free(self->pool);
@@ -102,7 +130,7 @@ bool steering_hand_over(steering *self)
         return false;
     }
     self->steered = true;
-    make_ready(self);
+    make_ready(self, self->newest->epoch);
     return true;
 }
 

@@ -5,6 +5,7 @@
 #define DAEMON_STEERING_H
 
 #include "report.h"
+#include "saver.h"
 
 #include <hbf/analog.h>
 
@@ -20,6 +21,9 @@ typedef struct beams {
 
 typedef struct steering {
     hbf_analog *analog;
+    saver *keeper;                       /* or NULL */
+    void *saved;                         /* the state file that it resumed from, or NULL */
+    const hbf_complex *saved_covariance; /* within that, or NULL */
     beams *pool;
     unsigned pool_size;
     ring unused, ready; /* of beams pointers */
@@ -33,10 +37,13 @@ typedef struct steering {
 } steering;
 
 /* `self` starts zeroed. `kept` is the most settings that the block thread holds at once. The
- * default spread of beams is ready at once. */
+ * saved beams, or else the default spread, are ready at once. */
 hbf_status steering_init(steering *self, const hbf_array *array, const daemon_config *config,
                          unsigned kept);
 void steering_free(steering *self);
+
+/* For the steering thread, at start-up and after a reload. */
+void steering_configure(steering *self, const daemon_config *config);
 
 /* For the steering thread. Solving needs room, and leaves the setting unseen until it is
  * handed over. Handing over is false, and does nothing, if the setting would gain too little. */

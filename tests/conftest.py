@@ -1,6 +1,7 @@
 """A bench for each test: private endpoints, and the processes and sockets that it starts."""
 
 import collections
+import inspect
 import json
 import os
 import pathlib
@@ -28,9 +29,8 @@ class Bench:
         self.processes, self.sockets = [], []
 
     def start(self, *words, program=os.environ["HBF"], **options):
-        self.processes.append(subprocess.Popen(
-            [program, *map(str, words)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-            **options))
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        self.processes.append(subprocess.Popen([program, *map(str, words)], **pipes | options))
         return self.processes[-1]
 
     def finish(self, process):
@@ -44,12 +44,19 @@ class Bench:
         return self.start("feed", "--csi", self.csi, "--out", self.out, "--timeout", PATIENCE_S,
                           *words)
 
-    def daemon(self, antennas=32, analog="", chains=4, precoder="", more="", through=(),
-               array="", **options):
+    def configure(self, antennas=32, analog="", chains=4, precoder="", more="", array="",
+                  sockets=""):
         path = self.folder / "hbfd.conf"
         path.write_text(f"""array = {{ antennas = {antennas}; chains = {chains}; {array} }};
             precoder = {{ noise = 0.1; {precoder} }}; analog = {{ {analog} }}; {more}
-            sockets = {{ csi = "{self.csi}"; out = "{self.out}"; stats = "{self.stats}"; }};""")
+            sockets = {{ csi = "{self.csi}"; out = "{self.out}"; stats = "{self.stats}";
+                {sockets} }};""")
+        return path
+
+    def daemon(self, *settings, through=(), **options):
+        """Takes the arguments of `configure`, and those of Popen."""
+        keys = inspect.signature(self.configure).parameters.keys() & options.keys()
+        path = self.configure(*settings, **{key: options.pop(key) for key in keys})
         program, *words = *through, os.environ["HBFD"], "--config", path
         return self.start(*words, program=program, **options)
 
@@ -73,11 +80,11 @@ class Bench:
         socket.connect(endpoint)
         return socket
 
-    def until(self, condition):
+    def until(self, condition, pause=0.01):
         deadline = time.monotonic() + PATIENCE_S
         while not (result := condition()):
             assert time.monotonic() < deadline
-            time.sleep(0.01)
+            time.sleep(pause)
         return result
 
     def stats_when(self, condition):
@@ -101,6 +108,61 @@ class Bench:
     def setting(epoch, block, codes, states):
         return HEADER.pack(b"HBF1", b"RF  ", 0, 0, 0, block, 0, epoch, 0, 0, *codes.shape, 0, 0,
                            2 * codes.size, states) + codes.astype("<u2").tobytes()
+
+
+class Link:
+    """An estimator and a front end of a daemon that has been started, in lockstep with it."""
+
+    def __init__(self, bench):
+        self.bench, self.block, self.settings = bench, 0, {}
+        self.estimator = bench.socket(zmq.XPUB)
+        self.estimator.bind(bench.csi)
+        self.front_end = bench.subscribe(bench.out)
+        self.estimator.recv()
+        self.first = self.next("RF")
+
+    def next(self, kind, after=0):
+        def arrival():
+            message = self.bench.decode(self.front_end.recv())
+            if message.kind == "RF":
+                self.settings[message.epoch] = message
+            return message.kind == kind and message.epoch > after and message
+        return self.bench.until(arrival, pause=0)
+
+    def send(self, kind, values, sizes, noise=0):
+        self.block += kind != b"COV "
+        payload = values.astype("<c8").tobytes()
+        self.estimator.send(HEADER.pack(b"HBF1", kind, 0, 0, 0, self.block, 0, 0, *sizes, 0, noise,
+                                        0, len(payload), 0) + payload)
+
+    def precode(self, channel, noise=0):
+        self.send(b"CSI ", channel, channel.shape, noise)
+        weights = self.next("BB")
+        assert weights.block == self.block
+        return weights
+
+    def steer(self, covariance):
+        self.send(b"COV ", covariance, (0, 0, len(covariance)))
+        return self.next("RF", after=max(self.settings))
+
+    def radiated(self, weights):
+        """x[subband, user, antenna], for ideal shifters."""
+        rf = self.settings[weights.epoch]
+        codes = rf.payload.reshape(rf.antennas, rf.chains)
+        matrix = np.exp(2j * np.pi * codes / rf.states) * (codes != 0xFFFF)
+        return weights.payload.reshape(weights.subbands, weights.users, -1) @ matrix.T
+
+    def close(self):
+        self.estimator.close()
+        self.front_end.close()
+
+
+def rayleigh(seed, *shape):
+    return np.random.default_rng(seed).normal(size=(*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
+
+
+def covariance_of(channel):
+    return np.einsum("skm,skn->mn", channel, channel.conj()) / len(channel)
 
 
 @pytest.fixture

@@ -53,6 +53,28 @@ void hbf_tracker_set_balanced(hbf_tracker *tracker, bool balanced)
     tracker->balanced = balanced;
 }
 
+hbf_status hbf_tracker_set_forgetting(hbf_tracker *tracker, double forgetting)
+{
+    if (!tracker || !(forgetting >= 0 && forgetting <= 1))
+        return HBF_ERROR_ARGUMENT;
+    tracker->forgetting = forgetting;
+    return HBF_OK;
+}
+
+hbf_status hbf_tracker_restore(hbf_tracker *tracker, const hbf_complex *covariance)
+{
+    if (!tracker || !covariance)
+        return HBF_ERROR_ARGUMENT;
+    const size_t count = (size_t)tracker->antennas * tracker->antennas;
+    for (size_t at = 0; at < count; at++)
+        if (!is_finite(covariance[at]))
+            return HBF_ERROR_NOT_FINITE;
+    for (size_t at = 0; at < count; at++)
+        tracker->mean[at] = covariance[at];
+    tracker->weight = 1 / fmax(1 - tracker->forgetting, 1e-3);
+    return HBF_OK;
+}
+
 /* A corrupt block of huge numbers would otherwise fill the mean for thousands of blocks. A true
  * rise in power is still followed, by a factor at each block. */
 static double weight_of_newest(const hbf_tracker *self)

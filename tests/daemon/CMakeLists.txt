@@ -26,3 +26,8 @@ if(NOT HBF_SANITIZE)
   target_link_libraries(count_calls PRIVATE ${CMAKE_DL_LIBS})
   hbf_add_python_tests(footprint)
 endif()
+
+hbf_add_test(guard libhbf)
+target_sources(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon/guard.c)
+target_include_directories(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon)
+hbf_add_python_tests(bad_numbers reload state)

@@ -50,8 +50,9 @@ static void a_mistake_names_file_line_key_and_allowed_values(void **state)
 {
     const char *const cases[][2] = {
         {LEAST "analog = { sorce = 1; };",
-         ":3: analog.sorce: unknown key; expected one of source,"},
-        {LEAST "arrays = {};", ":3: arrays: unknown key; expected one of version, cell, array,"},
+         ":3: analog.sorce: unknown key (did you mean analog.source?); expected one of source,"},
+        {LEAST "arrays = {};",
+         ":3: arrays: unknown key (did you mean array?); expected one of version, cell, array,"},
         {LEAST "analog = 3;", ":3: analog: bad value; expected a group"},
         {LEAST "analog = { source = \"x\"; };",
          ":3: analog.source: bad value; expected \"covariance\", \"tracked\" or \"instant\""},

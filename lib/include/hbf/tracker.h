@@ -21,6 +21,12 @@ HBF_API void hbf_tracker_destroy(hbf_tracker *tracker);
  * method should steer on. It is off at first. */
 HBF_API void hbf_tracker_set_balanced(hbf_tracker *tracker, bool balanced);
 
+HBF_API hbf_status hbf_tracker_set_forgetting(hbf_tracker *tracker, double forgetting);
+
+/* Resumes from a covariance that hbf_tracker_covariance wrote, as the mean of as many blocks as the
+ * tracker remembers, up to 1000. */
+HBF_API hbf_status hbf_tracker_restore(hbf_tracker *tracker, const hbf_complex *covariance);
+
 /* Adds a block of CSI, without allocating; only balancing reads its noise. Non-finite entries count
  * as zero. A block with no finite entry changes nothing and gives HBF_ERROR_NOT_FINITE. */
 HBF_API hbf_status hbf_tracker_update(hbf_tracker *tracker, const hbf_block *block);
