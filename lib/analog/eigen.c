@@ -181,7 +181,8 @@ static hbf_status from_covariance(hbf_eigen *self, const hbf_complex *covariance
     double trace = 0;
     for (size_t antenna = 0; antenna < self->antennas; antenna++)
         trace += creal(self->matrix[antenna * (self->antennas + 1)]);
-    if (may_follow && self->rank > 0 && follow(self, trace))
+    self->followed = may_follow && self->rank > 0 && follow(self, trace);
+    if (self->followed)
         return from_columns(self, self->rank, 1, wanted, COVARIANCE_FLOOR);
 
     status = decompose_square(self, wanted, COVARIANCE_FLOOR);
@@ -194,6 +195,7 @@ static hbf_status from_covariance(hbf_eigen *self, const hbf_complex *covariance
 hbf_status hbf_eigen_find(hbf_eigen *eigen, const hbf_block *block, unsigned wanted,
                           hbf_eigen_use use)
 {
+    eigen->followed = false;
     wanted = smaller(wanted, eigen->capacity);
     if (block->input == HBF_INPUT_COVARIANCE)
         return from_covariance(eigen, block->values, wanted, use == HBF_EIGEN_FOLLOWING);

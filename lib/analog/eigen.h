@@ -9,6 +9,7 @@ typedef struct hbf_eigen {
     unsigned rank;     /* of the vectors found, those whose eigenvalue is more than rounding */
     zcomplex *vectors; /* antennas x rank, orthonormal, strongest first */
     double *values;
+    bool followed;   /* they were updated from the last ones */
     double left_out; /* the share of the trace beyond them */
 
     zcomplex *matrix, *channel, *found, *work;

@@ -84,6 +84,56 @@ void hbf_targets_from_users(hbf_search *search)
     }
 }
 
+/* Turns two targets into each other so that their moduli are as even as can be. With s the Stokes
+ * vector of an antenna's two entries, the sum of fourth powers is least where the turn's axis is
+ * the weakest eigenvector of the sum of s s'. Returns the size of the turn. */
+static double flatten_pair(const hbf_array *array, zcomplex *first, zcomplex *second)
+{
+    double sums[3][3] = {0};
+    for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
+        const zcomplex cross = 2 * times(first[antenna], conj(second[antenna]));
+        const double stokes[3] = {abs2(first[antenna]) - abs2(second[antenna]), creal(cross),
+                                  cimag(cross)};
+        for (unsigned i = 0; i < 3; i++)
+            for (unsigned j = 0; j <= i; j++)
+                sums[i][j] += stokes[i] * stokes[j];
+    }
+    zcomplex moments[9], axes[9];
+    for (unsigned at = 0; at < 9; at++)
+        moments[at] = sums[larger(at / 3, at % 3)][smaller(at / 3, at % 3)];
+    array->kernel->diagonalise(3, moments, axes);
+    size_t weakest = 0;
+    for (size_t i = 1; i < 3; i++)
+        weakest = creal(moments[4 * i]) < creal(moments[4 * weakest]) ? i : weakest;
+
+    const zcomplex *axis = axes + 3 * weakest;
+    const double keep = sqrt((1 + fabs(creal(axis[0]))) / 2);
+    const zcomplex take =
+        make_complex(creal(axis[1]), creal(axis[2])) * copysign(0.5 / keep, creal(axis[0]));
+    for (unsigned antenna = 0; antenna < array->antennas; antenna++) {
+        const zcomplex old = first[antenna];
+        first[antenna] = keep * old + times(take, second[antenna]);
+        second[antenna] = keep * second[antenna] - times(conj(take), old);
+    }
+    return abs2(take);
+}
+
+/* Any basis of the targets' span will do, and the flattest loses least to the phase shifters. Paths
+ * of equal power give eigenvectors that mix them evenly, whose phases are a local optimum 1 dB
+ * down. */
+static void flatten_targets(hbf_search *self)
+{
+    const unsigned antennas = self->array->antennas;
+    double turned = 1;
+    for (unsigned sweep = 0; sweep < 4 && turned > 0.01; sweep++) {
+        turned = 0;
+        for (unsigned i = 0; i < self->target_count; i++)
+            for (unsigned j = i + 1; j < self->target_count; j++)
+                turned = fmax(turned, flatten_pair(self->array, self->targets + i * antennas,
+                                                   self->targets + j * antennas));
+    }
+}
+
 void hbf_targets_from_eigen(hbf_search *search, const hbf_eigen *eigen)
 {
     const unsigned antennas = search->array->antennas;
@@ -91,6 +141,14 @@ void hbf_targets_from_eigen(hbf_search *search, const hbf_eigen *eigen)
     for (unsigned i = 0; i < search->target_count; i++)
         hbf_copy_with_fixed_phase(eigen->vectors + i * antennas, antennas,
                                   search->targets + i * antennas);
+    /* With more paths than chains the order of the vectors matters more. Where they were followed,
+     * so are the beams, and this start seldom counts. */
+    const unsigned count = search->target_count;
+    const bool spans_all =
+        eigen->rank == count || eigen->values[count] < 0.2 * eigen->values[count - 1];
+    if (search->array->connection == HBF_CONNECTION_FULL && !search->objective.by_user &&
+        spans_all && !eigen->followed)
+        flatten_targets(search);
 }
 
 /* Sets the current point to the phases of `wanted`, wired where those are strongest. */

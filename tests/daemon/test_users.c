@@ -55,8 +55,8 @@ static void a_priority_moves_power_to_its_user(void **state)
 static void a_user_has_its_own_noise(void **state)
 {
     message plain, told;
-    assert_record_matches_key(*state, "user_noise = [0.0, 30.0];", HBF_RECORD_NOISE,
-                              (float[]){0, 30}, &plain, &told);
+    assert_record_matches_key(*state, "user_noise = [30.0, 0.0];", HBF_RECORD_NOISE,
+                              (float[]){30, 0}, &plain, &told);
 }
 
 static void the_header_noise_sets_the_configured_list_aside(void **state)
