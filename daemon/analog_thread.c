@@ -1,6 +1,7 @@
 #include "analog_thread.h"
 
 #include "conditioning.h"
+#include "realtime.h"
 
 #include <hbf/tracker.h>
 #include <stdlib.h>
@@ -140,6 +141,7 @@ void *analog_thread_run(void *thread)
 {
     analog_thread *self = thread;
     daemon_state *state = self->state;
+    bool must_give_way = state->config.analog_yields;
     eventfd_t wakes;
     while (eventfd_read(state->wake_analog, &wakes) == 0 && !atomic_load(&state->stopping)) {
         if (mailbox_collect(&state->analog_configs))
@@ -148,6 +150,11 @@ void *analog_thread_run(void *thread)
             steer_on_tracked(self);
         else if (state->config.source == SOURCE_COVARIANCE)
             steer_on_covariances(state);
+        /* Not before the first steering, which is the slowest and the most needed. */
+        if (must_give_way && state->config.source != SOURCE_INSTANT && state->steerer.steered) {
+            realtime_give_way();
+            must_give_way = false;
+        }
     }
     return NULL;
 }

@@ -49,10 +49,6 @@ void realtime_take_role(thread_role role, const daemon_config *config)
     const id_list *cpus = (const id_list *)((const char *)config + ROLES[role].cpus);
     if (cpus->count > 0)
         pin(role, cpus);
-    /* A nice thread still finishes its slice, but an idle one gives way at once. */
-    if (role == ROLE_ANALOG && config->analog_yields &&
-        pthread_setschedparam(pthread_self(), SCHED_IDLE, &(struct sched_param){0}) != 0)
-        log_line(LEVEL_WARNING, "realtime.analog_yields: the analog thread cannot have SCHED_IDLE");
     if (config->priority == 0 || ROLES[role].priority < 0)
         return;
     const struct sched_param wanted = {.sched_priority =
@@ -63,6 +59,13 @@ void realtime_take_role(thread_role role, const daemon_config *config)
                  "realtime.priority: the %s thread cannot have SCHED_FIFO %d: %s; raise the limit "
                  "RTPRIO",
                  ROLES[role].name, wanted.sched_priority, strerror(error));
+}
+
+/* A nice thread still finishes its slice, but an idle one gives way at once. Any thread may lower
+ * itself. */
+void realtime_give_way(void)
+{
+    pthread_setschedparam(pthread_self(), SCHED_IDLE, &(struct sched_param){0});
 }
 
 typedef struct launch {

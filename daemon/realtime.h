@@ -24,6 +24,9 @@ bool realtime_start_thread(pthread_t *thread, thread_role role, const daemon_con
 /* Places the calling thread. The threads that it starts afterwards inherit that. */
 void realtime_take_role(thread_role role, const daemon_config *config);
 
+/* From here on the calling thread runs only where nothing else wants to. It does not log. */
+void realtime_give_way(void);
+
 /* A ZeroMQ context whose threads are in place, or NULL. */
 void *realtime_open_context(const daemon_config *config);
 

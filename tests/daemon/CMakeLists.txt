@@ -7,7 +7,7 @@ target_compile_definitions(daemon_rig
 target_link_libraries(daemon_rig PUBLIC hbfproto PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::CMOCKA m)
 add_dependencies(daemon_rig hbfd)
 
-foreach(name blocks config refusals settings users)
+foreach(name blocks config refusals settings soak users)
   hbf_add_test(${name} daemon_rig)
 endforeach()
 

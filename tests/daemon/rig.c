@@ -121,6 +121,20 @@ void *rig_subscribe(rig *self)
     return socket;
 }
 
+static void await_subscription(rig *self)
+{
+    char notice;
+    if (zmq_recv(self->estimator, &notice, sizeof notice, 0) < 0)
+        fail_msg("hbfd did not subscribe:\n%s", rig_output(self));
+}
+
+void rig_restart_estimator(rig *self)
+{
+    zmq_close(self->estimator);
+    self->estimator = open_socket(self, ZMQ_XPUB, "csi");
+    await_subscription(self);
+}
+
 void rig_start(rig *self, const char *precoder, const char *analog)
 {
     char text[1024];
@@ -128,9 +142,9 @@ void rig_start(rig *self, const char *precoder, const char *analog)
              "array = { antennas = %d; chains = %d; phase_states = %d; };\n"
              "precoder = { noise = %g; %s };\nanalog = { %s };\n"
              "sockets = { csi = \"ipc://%s/csi\"; out = \"ipc://%s/out\";\n"
-             "    stats = \"ipc://%s/stats\"; csi_queue = 4096; out_queue = 4096; };\n",
+             "    stats = \"ipc://%s/stats\"; csi_queue = 4096; out_queue = 4096; };\n%s",
              ANTENNAS, CHAINS, STATES, NOISE, precoder, analog, self->folder, self->folder,
-             self->folder);
+             self->folder, self->more ? self->more : "");
     rig_write_config(self, text);
 
     self->context = zmq_ctx_new();
@@ -138,8 +152,7 @@ void rig_start(rig *self, const char *precoder, const char *analog)
     self->stats_socket = open_socket(self, ZMQ_REQ, "stats");
     self->front_end = rig_subscribe(self);
     spawn(self, (const char *[]){"--config", self->config_path, NULL});
-    if (zmq_recv(self->estimator, text, sizeof text, 0) < 0)
-        fail_msg("hbfd did not subscribe:\n%s", rig_output(self));
+    await_subscription(self);
     rig_await(self, "subscriptions", 1);
 }
 

@@ -18,6 +18,7 @@ typedef struct rig {
     pid_t pid;
     void *context, *estimator, *front_end, *stats_socket;
     json_t *stats;
+    const char *more; /* further groups for rig_start, or NULL */
     char output[16384];
 } rig;
 
@@ -37,6 +38,9 @@ void rig_start(rig *self, const char *precoder, const char *analog);
 
 /* Sends SIGTERM and requires status 0. */
 void rig_stop(rig *self);
+
+/* Closes the estimator, and waits until hbfd listens to a new one. */
+void rig_restart_estimator(rig *self);
 
 /* A further front end, which the caller closes. */
 void *rig_subscribe(rig *self);

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import zmq
 
-from conftest import HEADER
+from conftest import HEADER, Link
 
 
 def threads(daemon):
@@ -53,12 +53,17 @@ def test_each_thread_runs_where_it_is_told(bench):
     for name, cpu in [("hbfd-block", first), ("ZMQbg/IO/0", last), ("hbfd-analog", last),
                       ("hbfd-worker", last), ("hbfd", first)]:
         assert os.sched_getaffinity(tasks[name]) == {cpu}, name
-    assert os.sched_getscheduler(tasks["hbfd-analog"]) == os.SCHED_IDLE
+    assert os.sched_getscheduler(tasks["hbfd-analog"]) == os.SCHED_OTHER
+    Link(bench).steer(np.eye(32))
+    bench.until(lambda: os.sched_getscheduler(tasks["hbfd-analog"]) == os.SCHED_IDLE)
     assert "warning" not in bench.stop(daemon)
 
 
 def test_priority_and_locked_memory_are_taken(bench):
     daemon = started(bench, "priority = 10; lock_memory = true; analog_yields = false;")
+    link = Link(bench)
+    link.steer(np.eye(32))
+    link.steer(np.eye(32))
     tasks = threads(daemon)
     policies = {name: (os.sched_getscheduler(task), os.sched_getparam(task).sched_priority)
                 for name, task in tasks.items()}
