@@ -9,7 +9,7 @@
 
 /* Calls an inline function with its first argument as a constant where that is a common size, so
  * that its loops unroll. Any other size takes the same code with loops, as do all in plain C. */
-#if defined(KERNEL_GENERIC) || defined(KERNEL_WIDE)
+#if defined(KERNEL_GENERIC) || !UNROLLS
 #define WITH_SIZE(size, function, ...) function(size, __VA_ARGS__);
 #else
 #define WITH_SIZE(size, function, ...) \

@@ -39,8 +39,10 @@
 
 /* Unrolling multiplies the time to compile instrumented code, and buys nothing there. */
 #if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || defined(KERNEL_WIDE)
+#define UNROLLS 0
 #define UNROLL(times)
 #else
+#define UNROLLS 1
 #define PRAGMA(text) _Pragma(#text)
 #define UNROLL(times) PRAGMA(GCC unroll times)
 #endif

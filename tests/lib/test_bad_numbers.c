@@ -26,9 +26,9 @@ static void spoil(scene *s, flaw kind, float scale)
         hbf_complex *first = scene_row(s, subband, 0), *second = scene_row(s, subband, 1);
         for (unsigned n = 0; n < s->plan.antennas; n++) {
             if (kind == IDENTICAL_USERS || kind == ILL_CONDITIONED)
-                second[n] = first[n] + (kind == ILL_CONDITIONED) * 1e-6F * second[n];
+                second[n] = first[n] + (kind == ILL_CONDITIONED ? 1e-6F : 0) * second[n];
             else if (kind == SILENT_USER || kind == FAR_APART)
-                second[n] *= (kind == FAR_APART) * 1e-4F;
+                second[n] *= kind == FAR_APART ? 1e-4F : 0;
         }
     }
     for (size_t at = 0; at < scene_csi_count(s); at++)
