@@ -47,6 +47,7 @@ add_executable(hbfd
   sockets.c
   state_file.c
   stats.c
+  stats_answer.c
   steering.c
   stream_input.c
   users.c)

@@ -93,10 +93,22 @@ int state_file_write(const daemon_config *config, const saved_state *state)
     return error;
 }
 
-/* These two return what is wrong, or NULL. */
+/* Returns what is wrong, or NULL. */
+static const char *check_beams(const hbf_array *array, const saved_state *state)
+{
+    hbf_setting *trial = NULL;
+    bool same = hbf_setting_create(&trial, array) == HBF_OK &&
+                hbf_setting_load_codes(trial, state->codes) == HBF_OK;
+    for (size_t at = 0; same && at < (size_t)hbf_array_antennas(array) * hbf_array_chains(array);
+         at++)
+        same = cabsf(hbf_setting_matrix(trial)[at] - state->matrix[at]) <=
+               1e-3F * cabsf(hbf_setting_matrix(trial)[at]);
+    hbf_setting_destroy(trial);
+    return same ? NULL : "its codes give other beams with this calibration";
+}
 
-static const char *parse(const daemon_config *config, const unsigned char *bytes, size_t size,
-                         saved_state *state)
+const char *state_file_parse(const daemon_config *config, const hbf_array *array,
+                             const unsigned char *bytes, size_t size, saved_state *state)
 {
     const head *top = (const head *)bytes;
     if (size < sizeof *top || memcmp(top->magic, MAGIC, sizeof MAGIC) != 0)
@@ -114,20 +126,7 @@ static const char *parse(const daemon_config *config, const unsigned char *bytes
         .codes = (const uint16_t *)(bytes + at.codes),
         .matrix = (const hbf_complex *)(bytes + at.matrix),
         .covariance = top->has_covariance ? (const hbf_complex *)(bytes + at.covariance) : NULL};
-    return NULL;
-}
-
-static const char *check_beams(const hbf_array *array, const saved_state *state)
-{
-    hbf_setting *trial = NULL;
-    bool same = hbf_setting_create(&trial, array) == HBF_OK &&
-                hbf_setting_load_codes(trial, state->codes) == HBF_OK;
-    for (size_t at = 0; same && at < (size_t)hbf_array_antennas(array) * hbf_array_chains(array);
-         at++)
-        same = cabsf(hbf_setting_matrix(trial)[at] - state->matrix[at]) <=
-               1e-3F * cabsf(state->matrix[at]);
-    hbf_setting_destroy(trial);
-    return same ? NULL : "its codes give other beams with this calibration";
+    return check_beams(array, state);
 }
 
 static void set_aside(const daemon_config *config, const char *path, const char *problem)
@@ -154,10 +153,10 @@ void *state_file_read(const daemon_config *config, const hbf_array *array, hbf_s
     const size_t room = layout_of(config, true).end + 1;
     unsigned char *bytes = stream ? malloc(room) : NULL;
     const char *problem =
-        bytes ? parse(config, bytes, fread(bytes, 1, room, stream), state) : "it cannot be read";
+        bytes ? state_file_parse(config, array, bytes, fread(bytes, 1, room, stream), state)
+              : "it cannot be read";
     if (stream)
         fclose(stream);
-    problem = problem ? problem : check_beams(array, state);
     if (!problem && hbf_setting_load_codes(setting, state->codes) == HBF_OK) {
         log_line(LEVEL_INFO, "resuming with the beams in %s", path);
         return bytes;

@@ -16,6 +16,11 @@ typedef struct saved_state {
 /* Replaces the file whole or not at all. Returns 0 or an errno. */
 int state_file_write(const daemon_config *config, const saved_state *state);
 
+/* Returns what is wrong with a file's bytes, or NULL. `state` borrows from them, so they must be
+ * aligned as by malloc. */
+const char *state_file_parse(const daemon_config *config, const hbf_array *array,
+                             const unsigned char *bytes, size_t size, saved_state *state);
+
 /* Loads the saved codes into `setting`, and returns memory for the caller to free, from which
  * `state` borrows. NULL if there is no file, or after one that does not fit has been set aside with
  * a warning; `setting` is then as it was. */

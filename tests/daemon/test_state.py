@@ -4,6 +4,7 @@ import os
 import pathlib
 import resource
 import shutil
+import zlib
 
 import numpy as np
 import pytest
@@ -61,10 +62,16 @@ def test_the_tracked_covariance_is_saved_at_the_end(bench):
     assert np.allclose(covariance, covariance_of(CHANNEL), atol=1e-5)
 
 
+def with_an_infinite_entry(old):
+    rest = old[16:48] + np.float32(np.inf).tobytes() + old[52:]
+    return old[:12] + zlib.crc32(rest).to_bytes(4, "little") + rest
+
+
 @pytest.mark.parametrize("spoil, settings, cause", [
     (lambda old: old[:-1], {}, "damaged"), (lambda old: b"", {}, "damaged"),
     (lambda old: old[:60] + bytes([old[60] ^ 1]) + old[61:], {}, "damaged"),
     (lambda old: old[:8] + b"\2" + old[9:], {}, "version"), (bytes, {"chains": 2}, "another array"),
+    (with_an_infinite_entry, {}, "other beams"),
     (bytes, {"more": STATE + 'calibration = { sense = "lag"; };'}, "calibration")])
 def test_a_file_that_does_not_fit_is_set_aside(bench, spoil, settings, cause):
     before, path = saved_run(bench)
