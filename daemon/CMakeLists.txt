@@ -52,5 +52,5 @@ add_executable(hbfd
   stream_input.c
   users.c)
 target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_gnuradio_read
-  hbf_gnuradio_write hbf_quantiser hbf_warnings
+  hbf_gnuradio_write hbf_keys hbf_quantiser hbf_text hbf_warnings
   PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG PkgConfig::ZLIB Threads::Threads m)

@@ -1,10 +1,10 @@
 /* Reading and printing the value of one key. */
 #include "config_keys.h"
 
-#include <ctype.h>
 #include <endpoint_syntax.h>
 #include <float.h>
 #include <math.h>
+#include <printable.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -144,11 +144,13 @@ static void print_reals(const number_list *list, FILE *stream)
 static void print_string(const char *text, FILE *stream)
 {
     fputc('"', stream);
-    for (; *text; text++) {
-        if (*text == '"' || *text == '\\' || iscntrl((unsigned char)*text))
-            fprintf(stream, "\\x%02x", (unsigned char)*text);
+    while (*text) {
+        const size_t length = *text == '"' || *text == '\\' ? 0 : printable_length(text);
+        if (length > 0)
+            fwrite(text, 1, length, stream);
         else
-            fputc(*text, stream);
+            fprintf(stream, "\\x%02x", (unsigned char)*text);
+        text += length > 0 ? length : 1;
     }
     fputc('"', stream);
 }

@@ -1,15 +1,16 @@
 #include "log.h"
 
-#include <ctype.h>
 #include <limits.h>
 #include <poll.h>
+#include <printable.h>
 #include <stdarg.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
-enum { ESCAPE_BYTES = 4 };
+enum { ESCAPE_BYTES = 4 }; /* and no character is longer */
 
 static atomic_bool never_waits;
 static _Atomic uint64_t dropped;
@@ -47,11 +48,13 @@ void log_line(log_level level, const char *format, ...)
 
     char line[PIPE_BUF];
     char *end = line + snprintf(line, sizeof line, "hbfd: %s", PREFIXES[level]);
-    for (const char *next = text; *next && end + ESCAPE_BYTES + 1 < line + sizeof line; next++) {
-        if (iscntrl((unsigned char)*next))
-            end += snprintf(end, ESCAPE_BYTES + 1, "\\x%02x", (unsigned char)*next);
+    for (const char *next = text; *next && end + ESCAPE_BYTES + 1 < line + sizeof line;) {
+        const size_t length = printable_length(next);
+        if (length > 0)
+            end = mempcpy(end, next, length);
         else
-            *end++ = *next;
+            end += snprintf(end, ESCAPE_BYTES + 1, "\\x%02x", (unsigned char)*next);
+        next += length > 0 ? length : 1;
     }
     *end++ = '\n';
     put_line(line, (size_t)(end - line));

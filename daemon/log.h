@@ -6,7 +6,7 @@
 
 typedef enum log_level { LEVEL_ERROR, LEVEL_WARNING, LEVEL_INFO } log_level;
 
-/* Control characters are escaped, so that text from outside cannot forge a line. */
+/* Control characters and invalid UTF-8 are escaped, so text from outside cannot forge a line. */
 void log_line(log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* From here on a line that the reader has no room for is dropped, and counted. */

@@ -3,9 +3,13 @@ target_include_directories(hbfproto PUBLIC include)
 target_link_libraries(hbfproto PRIVATE hbf_warnings m)
 
 # Shared by hbfd and hbf, and no part of the public library.
-add_library(hbf_endpoint STATIC endpoint/endpoint_syntax.c)
+add_library(hbf_endpoint STATIC endpoint/endpoint_syntax.c endpoint/ipc_probe.c)
 target_include_directories(hbf_endpoint PUBLIC endpoint)
 target_link_libraries(hbf_endpoint PRIVATE hbf_warnings)
+
+add_library(hbf_text STATIC text/printable.c)
+target_include_directories(hbf_text PUBLIC text)
+target_link_libraries(hbf_text PRIVATE hbf_warnings)
 
 # Reads what GNU Radio's ZeroMQ sinks send; private too.
 add_library(hbf_gnuradio_read STATIC gnuradio/pmt_read.c gnuradio/stream_read.c)

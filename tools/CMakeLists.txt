@@ -16,6 +16,7 @@ add_library(hbf_tools STATIC
   bench/socket_cases.c
   common/endpoint.c
   common/options.c
+  common/peer_keys.c
   common/peer_socket.c
   common/print.c
   common/progress.c
@@ -55,8 +56,8 @@ add_library(hbf_tools STATIC
 target_include_directories(hbf_tools PUBLIC .)
 target_link_libraries(hbf_tools
   PUBLIC libhbf hbfproto PkgConfig::JANSSON m
-  PRIVATE hbf_endpoint hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE PkgConfig::ZMQ
-    PkgConfig::FILE_FORMATS ${LIQUID_LIBRARY})
+  PRIVATE hbf_endpoint hbf_keys hbf_text hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE
+    PkgConfig::ZMQ PkgConfig::FILE_FORMATS ${LIQUID_LIBRARY})
 
 add_executable(hbf bench.c demo.c feed.c main.c record.c solve.c status.c watch.c)
 target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings PkgConfig::OPENBLAS)
@@ -94,6 +95,9 @@ target_sources(hbf PRIVATE
   inspect/sample.c
   inspect/survey.c)
 target_link_libraries(hbf PRIVATE PkgConfig::LAPACKE)
+
+target_sources(hbf PRIVATE keygen.c)
+target_link_libraries(hbf PRIVATE hbf_keys PkgConfig::ZMQ)
 
 # The probe of the FMA peak needs fused operations, and the baselines should not be held back.
 set_source_files_properties(bench/machine.c bench/plain_analog.c bench/plain_digital.c

@@ -8,6 +8,7 @@ extern const command BENCH_COMMAND;
 extern const command DEMO_COMMAND;
 extern const command FEED_COMMAND;
 extern const command INSPECT_COMMAND;
+extern const command KEYGEN_COMMAND;
 extern const command RECORD_COMMAND;
 extern const command SIM_COMMAND;
 extern const command SOLVE_COMMAND;

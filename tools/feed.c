@@ -1,6 +1,7 @@
 /* hbf feed: an estimator that plays a file or the simulator to the daemon. */
 #include "commands.h"
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/progress.h"
 #include "common/shared_options.h"
 #include "common/waiting.h"
@@ -26,6 +27,7 @@ typedef struct arguments {
     bool loop, balance;
     channel_hints hints;
     hbf_channel_model model;
+    key_paths keys;
 } arguments;
 
 static const option OPTIONS[] = {
@@ -55,6 +57,8 @@ static const option OPTIONS[] = {
      .fallback = DEFAULT_OUT_ENDPOINT},
     {OPTION("timeout", OPTION_REAL, plan.timeout_s, "SECONDS", "how long to wait for the daemon"),
      .least = 0.001, .most = MAX_SECONDS, .fallback = "10"},
+    {KEY_OPTION},
+    {DAEMON_KEY_OPTION},
     {AXES_OPTION(hints.axes)},
     {VARIABLE_OPTION(hints.variable)},
     {SHAPE_OPTION(hints.shape)},
@@ -148,7 +152,8 @@ static bool play_file(const command_line *line)
 
 static int replay(const command_line *line)
 {
-    static const char *const ALLOWED[] = {"speed", "loop", "csi", "out", "timeout", NULL};
+    static const char *const ALLOWED[] = {"speed",   "loop", "csi",        "out",
+                                          "timeout", "key",  "daemon-key", NULL};
     const arguments *args = line->values;
     const char *misplaced = first_given_but(line, ALLOWED);
     if (misplaced)
@@ -162,6 +167,9 @@ static int replay(const command_line *line)
 static int run(const command_line *line)
 {
     const arguments *args = line->values;
+    const int status = peer_keys_load(line, &args->keys);
+    if (status != EXIT_SUCCESS)
+        return status;
     if (line->operand && is_recording(line->operand))
         return replay(line);
     if (option_given(line, "speed"))

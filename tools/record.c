@@ -1,6 +1,7 @@
 /* hbf record: saves live traffic, for hbf feed to replay and hbf watch to print. */
 #include "commands.h"
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/progress.h"
 #include "common/waiting.h"
 #include "radio/tap.h"
@@ -20,6 +21,7 @@ typedef struct arguments {
     const char *csi, *out;
     uint64_t count;
     double seconds;
+    key_paths keys;
 } arguments;
 
 static const option OPTIONS[] = {
@@ -32,6 +34,8 @@ static const option OPTIONS[] = {
     {OPTION("count", OPTION_UINT64, count, "N", "end after N messages"), .least = 1},
     {OPTION("seconds", OPTION_REAL, seconds, "SECONDS", "end after this time"), .least = 0.001,
      .most = MAX_SECONDS},
+    {KEY_OPTION},
+    {DAEMON_KEY_OPTION},
     {0},
 };
 
@@ -88,7 +92,7 @@ static bool follow(const arguments *args, tap *listener, recorder *file, tally *
             if (ending)
                 break;
             if (now_ns() >= warning_ns && silent_side(args, seen)) {
-                print_warning("nothing from %s yet", silent_side(args, seen));
+                print_warning("nothing from %s yet. %s", silent_side(args, seen), peer_keys_hint());
                 warning_ns = NEVER;
             }
             ok = recorder_flush(file);
@@ -118,7 +122,7 @@ static bool record(const arguments *args, const char *path)
 
     const char *silent = silent_side(args, &seen);
     if (messages_in(&seen) == 0)
-        return FAIL("nothing came from %s, so there is no recording", silent);
+        return FAIL("nothing came from %s, so there is no recording. %s", silent, peer_keys_hint());
     if (silent)
         print_warning("nothing came from %s", silent);
     if (seen.blocks_missing > 0)
@@ -139,6 +143,9 @@ static int run(const command_line *line)
     const char *unused = args.side == SIDE_IN ? "out" : "csi";
     if (args.side != SIDE_BOTH && option_given(line, unused))
         return usage_error(line, "--%s is not for --side %s", unused, SIDE_NAMES[args.side]);
+    const int status = peer_keys_load(line, &args.keys);
+    if (status != EXIT_SUCCESS)
+        return status;
     catch_interrupts();
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then fails as a full disk does */
     return record(&args, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;

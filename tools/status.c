@@ -1,6 +1,7 @@
 /* hbf status: a daemon's stats, for a person or as JSON. */
 #include "commands.h"
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/stats_request.h"
 
 #include <stdlib.h>
@@ -10,6 +11,7 @@ typedef struct arguments {
     const char *stats;
     double timeout;
     bool json;
+    key_paths keys;
 } arguments;
 
 static const option OPTIONS[] = {
@@ -18,6 +20,8 @@ static const option OPTIONS[] = {
     {OPTION("timeout", OPTION_REAL, timeout, "SECONDS", "how long to wait for the answer"),
      .least = 0.001, .most = 86400, .fallback = "2"},
     {OPTION("json", OPTION_FLAG, json, NULL, "print every key, as one JSON object")},
+    {KEY_OPTION},
+    {DAEMON_KEY_OPTION},
     {0},
 };
 
@@ -90,6 +94,9 @@ static void print_page(const json_t *stats)
 static int run(const command_line *line)
 {
     const arguments *args = line->values;
+    const int status = peer_keys_load(line, &args->keys);
+    if (status != EXIT_SUCCESS)
+        return status;
     json_t *stats = stats_request(args->stats, args->timeout);
     if (!stats)
         return EXIT_FAILURE;

@@ -1,6 +1,7 @@
 /* hbf watch: a front end that prints what arrives. */
 #include "commands.h"
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/waiting.h"
 #include "files/recording.h"
 #include "radio/front_end.h"
@@ -17,6 +18,7 @@ typedef struct arguments {
     const char *out;
     uint64_t count;
     double seconds;
+    key_paths keys;
 } arguments;
 
 static const option OPTIONS[] = {
@@ -25,10 +27,12 @@ static const option OPTIONS[] = {
     {OPTION("count", OPTION_UINT64, count, "N", "end after N messages"), .least = 1},
     {OPTION("seconds", OPTION_REAL, seconds, "SECONDS", "end after this time"), .least = 0.001,
      .most = MAX_SECONDS},
+    {KEY_OPTION},
+    {DAEMON_KEY_OPTION},
     {0},
 };
 
-static const char *const LIVE_ONLY[] = {"out", "seconds", NULL};
+static const char *const LIVE_ONLY[] = {"out", "seconds", "key", "daemon-key", NULL};
 
 static void print_time(uint64_t time_ns)
 {
@@ -93,7 +97,8 @@ static bool follow(const arguments *args, front_end *radio)
             if (fflush(stdout) != 0)
                 return false;
             if (count == 0 && now_ns() >= warning_ns) {
-                print_warning("nothing from %s yet; is hbfd running?", args->out);
+                print_warning("nothing from %s yet; is hbfd running? %s", args->out,
+                              peer_keys_hint());
                 warning_ns = NEVER;
             }
             if (!front_end_receive(radio, now_ns() + wait_slice_ns(end_ns), &message))
@@ -104,7 +109,8 @@ static bool follow(const arguments *args, front_end *radio)
             .time_ns = wall_clock_ns(), .data = message.frame, .size = message.size});
     }
     return count > 0 || interrupted() ||
-           FAIL("nothing came from %s in %g s; is hbfd running?", args->out, args->seconds);
+           FAIL("nothing came from %s in %g s; is hbfd running? %s", args->out, args->seconds,
+                peer_keys_hint());
 }
 
 static int run(const command_line *line)
@@ -116,6 +122,9 @@ static int run(const command_line *line)
             return usage_error(line, "--%s is for a live daemon, not for a recording", misplaced);
         return print_recording(args, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
+    const int status = peer_keys_load(line, &args->keys);
+    if (status != EXIT_SUCCESS)
+        return status;
     catch_interrupts();
     signal(SIGPIPE, SIG_DFL); /* `hbf watch | head` ends quietly */
     front_end *radio = front_end_open(args->out, NULL);

@@ -1,5 +1,5 @@
 hbf_add_python_tests(bench demo feed sim solve status sweeps watch)
-hbf_add_python_tests(record)
+hbf_add_python_tests(keygen record)
 
 hbf_add_test(recording hbf_tools)
 hbf_add_python_tests(bad_files files inspect)

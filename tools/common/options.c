@@ -160,7 +160,9 @@ static void print_help(const command *subcommand)
     for (const option *row = subcommand->options; row->name; row++)
         if (row->required)
             printf(" --%s %s", row->name, row->value_name);
-    printf(" [OPTIONS]\n\n%s\nOptions:\n", subcommand->description);
+    const bool has_options = subcommand->options->name;
+    printf("%s\n\n%s%s", has_options ? " [OPTIONS]" : "", subcommand->description,
+           has_options ? "\nOptions:\n" : "");
     for (const option *row = subcommand->options; row->name; row++)
         print_option(row);
     printf("\nExamples:\n%s", subcommand->examples);

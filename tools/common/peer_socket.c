@@ -1,5 +1,6 @@
 #include "common/peer_socket.h"
 
+#include "common/peer_keys.h"
 #include "common/print.h"
 #include "common/waiting.h"
 
@@ -12,13 +13,13 @@ bool peer_socket_open(peer_socket *self, int type)
     self->socket = self->context ? zmq_socket(self->context, type) : NULL;
     if (!self->socket)
         return FAIL("cannot open a socket: %s", zmq_strerror(zmq_errno()));
-    return peer_socket_set(self, ZMQ_LINGER, 0);
+    return peer_socket_set(self, ZMQ_LINGER, 0) && peer_keys_apply(self->socket);
 }
 
-bool peer_socket_set(const peer_socket *self, int option, int value)
+bool peer_socket_set(const peer_socket *self, int name, int value)
 {
-    return zmq_setsockopt(self->socket, option, &value, sizeof value) == 0 ||
-           FAIL("cannot set socket option %d: %s", option, zmq_strerror(zmq_errno()));
+    return zmq_setsockopt(self->socket, name, &value, sizeof value) == 0 ||
+           FAIL("cannot set socket option %d: %s", name, zmq_strerror(zmq_errno()));
 }
 
 bool peer_socket_wait(const peer_socket *self, uint64_t deadline_ns)

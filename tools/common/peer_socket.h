@@ -9,9 +9,9 @@ typedef struct peer_socket {
     void *context, *socket;
 } peer_socket;
 
-/* These two print their own errors. A new socket does not linger. */
+/* These two print their own errors. A new socket does not linger, and has the run's keys. */
 bool peer_socket_open(peer_socket *self, int type);
-bool peer_socket_set(const peer_socket *self, int option, int value);
+bool peer_socket_set(const peer_socket *self, int name, int value);
 
 /* Waits until there is something to receive; false at the deadline, or when interrupted. */
 bool peer_socket_wait(const peer_socket *self, uint64_t deadline_ns);

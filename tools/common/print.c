@@ -1,5 +1,6 @@
 #include "common/print.h"
 
+#include <printable.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,13 +8,13 @@
 
 void print_escaped(FILE *stream, const char *text)
 {
-    for (const unsigned char *next = (const unsigned char *)text; *next; next++) {
-        if (next[0] == 0xC2 && next[1] >= 0x80 && next[1] < 0xA0) /* a C1 control in UTF-8 */
-            fprintf(stream, "\\u%04x", *++next);
-        else if (*next < ' ' || *next == 0x7F)
-            fprintf(stream, "\\x%02x", *next);
+    while (*text) {
+        const size_t length = printable_length(text);
+        if (length > 0)
+            fwrite(text, 1, length, stream);
         else
-            fputc(*next, stream);
+            fprintf(stream, "\\x%02x", (unsigned char)*text);
+        text += length > 0 ? length : 1;
     }
 }
 

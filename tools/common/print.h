@@ -1,5 +1,5 @@
-/* Messages for the person at the terminal. Control characters in them are escaped, so they may
- * quote file names and whatever a peer sent. */
+/* Messages for the person at the terminal. Control characters and invalid UTF-8 in them are
+ * escaped, so they may quote file names and whatever a peer sent. */
 #ifndef TOOLS_PRINT_H
 #define TOOLS_PRINT_H
 

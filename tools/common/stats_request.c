@@ -1,6 +1,7 @@
 #include "common/stats_request.h"
 
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/peer_socket.h"
 #include "common/print.h"
 
@@ -15,7 +16,8 @@ static json_t *ask(void *socket, const char *endpoint, double timeout_s)
     zmq_msg_init(&reply);
     if (zmq_send(socket, REQUEST, sizeof REQUEST - 1, 0) < 0 ||
         zmq_msg_recv(&reply, socket, 0) < 0) {
-        print_error("no answer from %s in %g s; is hbfd running?", endpoint, timeout_s);
+        print_error("no answer from %s in %g s; is hbfd running? %s", endpoint, timeout_s,
+                    peer_keys_hint());
     } else {
         stats = json_loadb(zmq_msg_data(&reply), zmq_msg_size(&reply), 0, NULL);
         if (!json_is_integer(json_object_get(stats, "blocks_in"))) {

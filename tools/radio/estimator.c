@@ -1,5 +1,6 @@
 #include "radio/estimator.h"
 
+#include "common/peer_keys.h"
 #include "common/print.h"
 #include "common/waiting.h"
 #include "radio/entries.h"
@@ -100,8 +101,8 @@ static const analog_setting *await_setting(estimator *self)
                     self->shape.antennas, setting->antennas, setting->chains);
     else if (!interrupted())
         print_error("no setting for cell %u came from %s in %g s; is that the daemon's cell, and "
-                    "its sockets.out?",
-                    plan->cell, plan->out_endpoint, plan->timeout_s);
+                    "its sockets.out? %s",
+                    plan->cell, plan->out_endpoint, plan->timeout_s, peer_keys_hint());
     return NULL;
 }
 

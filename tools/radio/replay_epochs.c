@@ -1,5 +1,6 @@
 #include "radio/replay_epochs.h"
 
+#include "common/peer_keys.h"
 #include "common/print.h"
 #include "common/waiting.h"
 #include "radio/front_end.h"
@@ -127,8 +128,8 @@ bool replay_epochs_connect(replay_epochs *self, const hbf_header *header)
         if (!hear_settings(self, deadline_ns))
             return !interrupted() &&
                    FAIL("the recording has ECSI, but no setting for cell %u came from %s in %g s; "
-                        "is that the daemon's cell, and its sockets.out?",
-                        header->cell, self->endpoint, self->timeout_s);
+                        "is that the daemon's cell, and its sockets.out? %s",
+                        header->cell, self->endpoint, self->timeout_s, peer_keys_hint());
     return true;
 }
 

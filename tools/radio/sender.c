@@ -1,6 +1,7 @@
 #include "radio/sender.h"
 
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/peer_socket.h"
 #include "common/print.h"
 #include "common/waiting.h"
@@ -75,8 +76,8 @@ bool sender_await_subscriber(sender *self)
         if (!peer_socket_wait(&self->peer, deadline_ns))
             return !interrupted() &&
                    FAIL("no daemon subscribed to %s in %g s; is hbfd running, with this endpoint "
-                        "as its sockets.csi?",
-                        self->endpoint, self->timeout_s);
+                        "as its sockets.csi? %s",
+                        self->endpoint, self->timeout_s, peer_keys_hint());
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "radio/tap.h"
 
 #include "common/endpoint.h"
+#include "common/peer_keys.h"
 #include "common/peer_socket.h"
 #include "common/print.h"
 #include "common/waiting.h"
@@ -49,6 +50,7 @@ static bool open_side(tap *self, unsigned side, const char *endpoints)
            peer_socket_set(peer, ZMQ_RCVHWM, TAP_QUEUE_MESSAGES) &&
            peer_socket_set(peer, ZMQ_RECONNECT_IVL, RECONNECT_MS) && subscribe(peer, "") &&
            (side == SIDE_DAEMON || subscribe(peer, RECORDER_MARK)) &&
+           (!endpoints || side == SIDE_DAEMON || peer_keys_stand_in_for_daemon(peer->socket)) &&
            (!endpoints || attach_all(peer, endpoints));
 }
 

@@ -14,6 +14,7 @@ from .errors import BadMessage, Error, Refused, Timeout
 from .estimator import Estimator, covariance
 from .formats import Format
 from .front_end import FrontEnd, Setting, Weights
+from .keys import Keys
 from .records import Records
 from .sockets import CSI, OUT, STATS, TIMEOUT_S, Closing, deadline_after
 
@@ -39,13 +40,15 @@ class Client(Closing):
     """Connects to a running daemon. `timeout` bounds each wait, in seconds."""
 
     def __init__(self, csi: str = CSI, out: str = OUT, stats: str = STATS, *,
-                 timeout: float = TIMEOUT_S) -> None:
-        self._stats_endpoint, self._timeout = stats, timeout
+                 timeout: float = TIMEOUT_S, keys: Keys | None = None) -> None:
+        self._stats_endpoint, self._timeout, self._keys = stats, timeout, keys
         self._seen = self.stats()
         cell = self._seen["cell"]
         with contextlib.ExitStack() as opened:
-            self._estimator = opened.enter_context(Estimator(csi, cell=cell, timeout=timeout))
-            self._front_end = opened.enter_context(FrontEnd(out, cell=cell, timeout=timeout))
+            self._estimator = opened.enter_context(
+                Estimator(csi, cell=cell, timeout=timeout, keys=keys))
+            self._front_end = opened.enter_context(
+                FrontEnd(out, cell=cell, timeout=timeout, keys=keys))
             self._front_end.wait_until_subscribed()
             self._estimator.wait_for_subscriber()
             self._opened = opened.pop_all()
@@ -54,7 +57,7 @@ class Client(Closing):
         self._opened.close()
 
     def stats(self) -> dict[str, Any]:
-        return status.stats(self._stats_endpoint, timeout=self._timeout)
+        return status.stats(self._stats_endpoint, timeout=self._timeout, keys=self._keys)
 
     def setting(self) -> Setting:
         """The setting that serves the next block: the one to measure ECSI through."""

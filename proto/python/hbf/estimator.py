@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import Timeout
 from .formats import Format
+from .keys import Keys
 from .message import Message, pack
 from .records import Records
 from .sockets import CSI, TIMEOUT_S, Closing, Link, deadline_after
@@ -31,10 +32,11 @@ class Estimator(Closing):
     Each send first waits for a subscriber, since ZeroMQ would drop the message without one.
     """
 
-    def __init__(self, endpoint: str = CSI, *, cell: int = 0, timeout: float = TIMEOUT_S) -> None:
+    def __init__(self, endpoint: str = CSI, *, cell: int = 0, timeout: float = TIMEOUT_S,
+                 keys: Keys | None = None) -> None:
         self.cell, self.timeout = cell, timeout
         self.next_block = 0
-        self._link = Link(zmq.XPUB, endpoint, binds=True, linger_s=timeout)
+        self._link = Link(zmq.XPUB, endpoint, binds=True, linger_s=timeout, keys=keys)
         self._prefixes: set[bytes] = set()
 
     def close(self) -> None:
@@ -47,7 +49,7 @@ class Estimator(Closing):
             (self._prefixes.add if notice[0] else self._prefixes.discard)(notice[1:])
         if not self._prefixes:
             raise Timeout(f"nobody subscribed to {self._link.endpoint} in {self.timeout:g} s; is "
-                          "hbfd running, and is that its sockets.csi?")
+                          f"hbfd running, and is that its sockets.csi? {self._link.keys_hint}")
 
     def send(self, message: Message) -> None:
         """Sends any message as it is."""

@@ -11,6 +11,7 @@ import zmq
 from numpy.typing import NDArray
 
 from .errors import Timeout
+from .keys import Keys
 from .message import DROPOUT, MAGIC, OPEN, Message, unpack
 from .sockets import OUT, TIMEOUT_S, Closing, Link, deadline_after
 
@@ -72,11 +73,12 @@ _Arrival = TypeVar("_Arrival", Setting, Weights)
 class FrontEnd(Closing):
     """Subscribes to the daemon's `sockets.out`, and keeps recent settings by epoch."""
 
-    def __init__(self, endpoint: str = OUT, *, cell: int = 0, timeout: float = TIMEOUT_S) -> None:
+    def __init__(self, endpoint: str = OUT, *, cell: int = 0, timeout: float = TIMEOUT_S,
+                 keys: Keys | None = None) -> None:
         self.cell, self.timeout = cell, timeout
         self.settings: dict[int, Setting] = {}
         self.discarded = 0  # weights whose setting was not known
-        self._link = Link(zmq.SUB, endpoint, binds=False)
+        self._link = Link(zmq.SUB, endpoint, binds=False, keys=keys)
         self._link.socket.setsockopt(zmq.SUBSCRIBE, MAGIC)
 
     def close(self) -> None:
@@ -117,7 +119,7 @@ class FrontEnd(Closing):
                           "hbf.stats() tells whether blocks reach the daemon, or are refused")
         raise Timeout(f"nothing for cell {self.cell} came from {self._link.endpoint} in "
                       f"{self.timeout:g} s; is hbfd running, with that cell and sockets.out, and "
-                      'output.format "hbf"?')
+                      f'output.format "hbf"? {self._link.keys_hint}')
 
     def receive(self) -> Weights:
         """The next weights."""

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import errno
 import math
+import os
+import socket
+import stat
 import time
 from typing import TypeVar
 
 import zmq
 
 from .errors import Error
+from .keys import Keys
 
 CSI = "tcp://127.0.0.1:5700"
 OUT = "tcp://127.0.0.1:5701"
@@ -40,6 +45,15 @@ def _milliseconds(seconds: float) -> int:
     return math.ceil(min(max(seconds * 1000, 0), _LONGEST_WAIT_MS))
 
 
+def _is_taken(path: str) -> bool:
+    """ZeroMQ deletes whatever is at an ipc path to bind it, so only a dead socket may be there."""
+    if not os.path.lexists(path):
+        return False
+    with socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK) as probe:
+        return (not stat.S_ISSOCK(os.lstat(path).st_mode)
+                or probe.connect_ex(path) != errno.ECONNREFUSED)
+
+
 class Link(Closing):
     """A socket on one endpoint. A leading @ binds and a leading > connects, as in hbfd's file.
 
@@ -47,14 +61,22 @@ class Link(Closing):
     frees the address for the next bind.
     """
 
-    def __init__(self, kind: int, endpoint: str, *, binds: bool, linger_s: float = 0) -> None:
+    def __init__(self, kind: int, endpoint: str, *, binds: bool, linger_s: float = 0,
+                 keys: Keys | None = None) -> None:
         if endpoint.startswith(("@", ">")):
             binds, endpoint = endpoint[0] == "@", endpoint[1:]
+        if binds and endpoint.startswith("ipc://") and _is_taken(endpoint[len("ipc://"):]):
+            raise Error(f"cannot bind {endpoint}: a file or a live socket is there")
         self.endpoint = endpoint
+        # Ends a message about a daemon that stays silent.
+        self.keys_hint = ("Does the daemon allow this key, and is daemon_key its key?" if keys else
+                          "A daemon with keys needs keys=hbf.Keys(...).")
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self.socket = self._context.socket(kind)
         self.socket.setsockopt(zmq.LINGER, _milliseconds(linger_s))
         try:
+            if keys:
+                keys.apply(self.socket)
             (self.socket.bind if binds else self.socket.connect)(endpoint)
         except zmq.ZMQError as error:
             self.close()
