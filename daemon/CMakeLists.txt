@@ -37,7 +37,9 @@ add_executable(hbfd
   main.c
   outbound.c
   pdu_input.c
+  peers.c
   publisher.c
+  queues.c
   realtime.c
   refusal.c
   reload.c

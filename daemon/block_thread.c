@@ -6,15 +6,21 @@
 #include "guard.h"
 #include "intake.h"
 #include "publisher.h"
+#include "queues.h"
 #include "sockets.h"
 
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/param.h>
 
 /* The most messages read in search of a newer block, so that a flood cannot starve serving. */
 enum { MAX_DRAIN = 256 };
+
+/* The silence that shows a backlog to be gone: time for ZeroMQ's I/O thread to wake and read one
+ * more frame, or a small share of a slow block's time. */
+enum { WAKING_NS = 100000, NS_PER_BYTE = 1, SILENCES_IN_BLOCK = 64 };
 
 struct block_thread {
     daemon_state *state;
@@ -26,6 +32,7 @@ struct block_thread {
     history settings;
     outbound frames;
     publisher out;
+    unsigned full_queue; /* an estimator's queue may be full with this many messages */
     hbf_kind last_kind;
     inbound newest;     /* the block to serve next */
     inbound covariance; /* one for which the analog thread's queue has no room yet */
@@ -72,6 +79,8 @@ hbf_status block_thread_create(block_thread **thread, daemon_state *state, void 
     if (!history_init(&self->settings, self->config) ||
         !intake_init(&self->in, csi, self->config, &state->calibration))
         return HBF_ERROR_MEMORY;
+    /* ZeroMQ frees room in halves of a queue. */
+    self->full_queue = MIN(queue_from_estimator(self->config).messages / 2 + 1, MAX_DRAIN);
     self->reporter = &state->block_report;
     if (!outbound_init(&self->frames, self->config, state->array))
         return HBF_ERROR_MEMORY;
@@ -163,14 +172,14 @@ static void take_block(block_thread *self, inbound *message)
     inbound_move(&self->newest, message);
 }
 
-/* Returns whether the socket was emptied. */
-static bool drain(block_thread *self)
+/* Returns how many messages it read. Fewer than MAX_DRAIN have emptied the socket. */
+static unsigned drain(block_thread *self)
 {
     for (unsigned count = 0; count < MAX_DRAIN; count++) {
         inbound message = {0};
         refusal reason;
         if (!intake_receive(&self->in, &message, &reason))
-            return true;
+            return count;
         if (reason != REFUSAL_NONE)
             refuse(self, reason, &message);
         else if (!inbound_is_accepted(&message))
@@ -180,7 +189,32 @@ static bool drain(block_thread *self)
         else
             take_block(self, &message);
     }
-    return false;
+    return MAX_DRAIN;
+}
+
+static bool await_input(const block_thread *self, uint64_t patience_ns)
+{
+    struct pollfd source = {.fd = socket_descriptor(self->in.socket), .events = POLLIN};
+    const struct timespec patience = {.tv_sec = (time_t)(patience_ns / NS_PER_S),
+                                      .tv_nsec = (long)(patience_ns % NS_PER_S)};
+    return ppoll(&source, 1, &patience, NULL) > 0;
+}
+
+/* A queue that filled up while a block was served hides newer blocks, in the kernel and on the
+ * estimator's side, and they take a moment to follow. Serving the newest at hand instead would let
+ * that backlog grow until the estimator dropped its newest. `busy_ns` is how long the block took,
+ * or 0 if there was none, and also bounds the wait. Returns whether the socket was emptied. */
+static bool find_newest(block_thread *self, uint64_t busy_ns)
+{
+    unsigned count = drain(self);
+    if (busy_ns > 0 && count >= self->full_queue) {
+        const uint64_t silence_ns =
+            MAX(WAKING_NS + NS_PER_BYTE * self->newest.frame_size, busy_ns / SILENCES_IN_BLOCK);
+        const uint64_t end_ns = monotonic_ns() + MAX(busy_ns, 2 * silence_ns);
+        while (monotonic_ns() < end_ns && (count == MAX_DRAIN || await_input(self, silence_ns)))
+            count = drain(self);
+    }
+    return count < MAX_DRAIN;
 }
 
 /* A block with nothing to steer on is served through the beams that are there. */
@@ -258,6 +292,16 @@ static void serve(block_thread *self, inbound *message)
     inbound_release(message);
 }
 
+/* Returns the time that it took, or 0 if there is no block. */
+static uint64_t serve_newest(block_thread *self)
+{
+    if (!inbound_is_accepted(&self->newest))
+        return 0;
+    const uint64_t start_ns = monotonic_ns();
+    serve(self, &self->newest);
+    return monotonic_ns() - start_ns;
+}
+
 static void take_up_reload(block_thread *self)
 {
     if (!mailbox_collect(&self->state->block_configs))
@@ -275,11 +319,13 @@ void *block_thread_run(void *thread)
     struct pollfd sources[] = {{.fd = self->state->wake_block, .events = POLLIN},
                                {.fd = socket_descriptor(self->in.socket), .events = POLLIN},
                                {.fd = socket_descriptor(self->out.socket), .events = POLLIN}};
+    uint64_t busy_ns = 0;
     while (!atomic_load(&self->state->stopping)) {
         take_up_reload(self);
-        const bool emptied = drain(self);
-        if (inbound_is_accepted(&self->newest))
-            serve(self, &self->newest);
+        peers_redial(&self->state->csi_peers);
+        peers_redial(&self->state->out_peers);
+        const bool emptied = find_newest(self, busy_ns);
+        busy_ns = serve_newest(self);
         adopt_settings(self, NULL);
         offer_covariance(self);
         const int sleep_ms = publisher_tend(&self->out);

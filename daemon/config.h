@@ -66,7 +66,7 @@ typedef struct daemon_config {
     char input_key[CONFIG_TEXT_BYTES];
     output_config output;
     endpoint_list csi, out, stats;
-    unsigned csi_queue, out_queue;
+    unsigned csi_queue, out_queue, queue_mib, heartbeat_s, peer_timeout_s;
     unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;
     id_list block_cpus, analog_cpus, control_cpus, io_cpus, worker_cpus;
     char state_directory[CONFIG_TEXT_BYTES];

@@ -15,6 +15,15 @@ void control_log_events(daemon_state *state)
     report_log_events(&state->analog_report, &state->config);
 }
 
+static void tend_peers(daemon_state *state)
+{
+    const bool lost_estimator = peers_update(&state->csi_peers);
+    if (peers_update(&state->out_peers) || lost_estimator)
+        eventfd_write(state->wake_block, 1);
+    if (peers_update(&state->stats_peers))
+        peers_redial(&state->stats_peers);
+}
+
 bool control_run(daemon_state *state, void *stats_socket, daemon_requests requests)
 {
     for (;;) {
@@ -28,6 +37,7 @@ bool control_run(daemon_state *state, void *stats_socket, daemon_requests reques
         if (items[0].revents)
             return true;
         control_log_events(state);
+        tend_peers(state);
         eventfd_t count;
         if (items[2].revents && eventfd_read(requests.reload, &count) == 0)
             reload_config(state);

@@ -51,9 +51,11 @@ static bool create_parts(daemon_parts *parts)
             log_line(LEVEL_INFO, "%s", state->calibration.summaries[file]);
     realtime_keep_freed_memory(); /* only now, so that a large table's text is given back */
 
-    parts->stats = open_stats_socket(parts->context, &state->config);
-    parts->out = parts->stats ? open_out_socket(parts->context, &state->config) : NULL;
-    parts->csi = parts->out ? open_csi_socket(parts->context, &state->config) : NULL;
+    parts->stats = open_stats_socket(parts->context, &state->config, &state->stats_peers);
+    if (parts->stats)
+        parts->out = open_out_socket(parts->context, &state->config, &state->out_peers);
+    if (parts->out)
+        parts->csi = open_csi_socket(parts->context, &state->config, &state->csi_peers);
     if (!parts->csi)
         return false;
 
@@ -75,9 +77,9 @@ static void destroy_parts(daemon_parts *parts)
         inbound_release(left);
     block_thread_destroy(parts->block); /* it owns the buffers that those were in */
 
-    close_socket(parts->csi);
-    close_socket(parts->out);
-    close_socket(parts->stats);
+    close_socket(parts->csi, &state->csi_peers);
+    close_socket(parts->out, &state->out_peers);
+    close_socket(parts->stats, &state->stats_peers);
     while (parts->context && zmq_ctx_term(parts->context) != 0 && errno == EINTR)
         continue;
 

@@ -4,6 +4,7 @@
 #define DAEMON_DAEMON_H
 
 #include "calibration.h"
+#include "peers.h"
 #include "steering.h"
 
 enum { ANALOG_QUEUE = 8 }; /* messages that may wait for the analog thread */
@@ -27,6 +28,7 @@ typedef struct daemon_state {
     daemon_config reloaded;
     uint64_t reloads_refused;
     bool needs_restart;
+    peers csi_peers, out_peers, stats_peers; /* but for peers_redial */
 
     report block_report, analog_report;
     timings digital_durations;

@@ -7,6 +7,10 @@
 /* Bounds on the work that a storm of subscriptions can put before a block. */
 enum { MAX_NOTICES = 256, MAX_GREETINGS = 8 };
 
+/* A front end whose queue overflowed may have lost a setting, and cannot use weights until the
+ * next repeat. ZeroMQ does not tell of the loss. */
+enum { IDLE_REPEAT_MS = 1000, BUSY_REPEAT_MS = 250 };
+
 enum { NOTICE_SUBSCRIBE = 1 };
 
 void publisher_init(publisher *self, void *socket, const outbound *frames, const history *settings)
@@ -98,11 +102,16 @@ void publisher_send_weights(publisher *self, beams *used, zmq_msg_t *frame)
     send_frame(self, frame);
 }
 
+static uint64_t repeat_due_ns(const publisher *self)
+{
+    return self->repeated_ns + (self->sent_weights ? BUSY_REPEAT_MS : IDLE_REPEAT_MS) * NS_PER_MS;
+}
+
 int publisher_tend(publisher *self)
 {
     const uint64_t now = monotonic_ns();
-    if (now >= self->repeat_ns) {
-        self->repeat_ns = now + NS_PER_S;
+    if (now >= repeat_due_ns(self)) {
+        self->repeated_ns = now;
         self->audience++;
         self->welcoming = self->sent_weights;
         self->sent_weights = false;
@@ -113,5 +122,5 @@ int publisher_tend(publisher *self)
         announce_live(self);
         return 0;
     }
-    return quiet ? (int)((self->repeat_ns - now) / NS_PER_MS) + 1 : 0;
+    return quiet ? (int)((repeat_due_ns(self) - now) / NS_PER_MS) + 1 : 0;
 }

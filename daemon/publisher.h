@@ -9,10 +9,10 @@ typedef struct publisher {
     void *socket;
     const outbound *frames;
     const history *settings;
-    /* Grows whenever someone may lack a setting: at a subscription, and once a second. A setting
-     * sent to an earlier audience is sent again before it is used. */
+    /* Grows whenever someone may lack a setting: at a subscription, and at each repeat. A
+     * setting sent to an earlier audience is sent again before it is used. */
     uint64_t audience;
-    uint64_t repeat_ns;
+    uint64_t repeated_ns;
     uint64_t subscriptions;
 
     bool sent_weights; /* since the last repeat */

@@ -13,6 +13,7 @@ static const struct {
     const char *expected;
 } REASONS[REFUSAL_COUNT] = {
     [REFUSAL_TRUNCATED] = {"truncated", .fault = HBF_FAULT_TRUNCATED},
+    [REFUSAL_OVERSIZED] = {.name = "oversized"},
     [REFUSAL_MAGIC] =
         {"magic", .fault = HBF_FAULT_MAGIC,
          .expected =

@@ -10,6 +10,7 @@
 typedef enum refusal {
     REFUSAL_NONE = 0,
     REFUSAL_TRUNCATED,
+    REFUSAL_OVERSIZED, /* ZeroMQ refuses it, and peers.c counts it */
     REFUSAL_MAGIC,
     REFUSAL_VERSION,
     REFUSAL_KIND,

@@ -96,16 +96,35 @@ static void add_counters(json_t *stats, const tally *block, const tally *analog)
               block->covariances_superseded + analog->covariances_superseded);
     set_count(stats, "settings", block->settings);
     set_count(stats, "subscriptions", block->subscriptions);
+}
 
+static void add_refusals(json_t *stats, const tally *block, const tally *analog,
+                         const peers *estimators)
+{
     json_t *reasons = json_object();
     uint64_t rejected = 0;
     for (refusal reason = REFUSAL_NONE + 1; reason < REFUSAL_COUNT; reason++) {
-        const uint64_t count = block->refused[reason] + analog->refused[reason];
+        const uint64_t count = reason == REFUSAL_OVERSIZED
+                                   ? estimators->oversized
+                                   : block->refused[reason] + analog->refused[reason];
         set_count(reasons, refusal_name(reason), count);
         rejected += count;
     }
     set_count(stats, "rejected", rejected);
     json_object_set_new(stats, "rejected_by_reason", reasons);
+}
+
+static void add_peers(json_t *stats, const daemon_state *state)
+{
+    const peers *const sockets[] = {&state->csi_peers, &state->out_peers, &state->stats_peers};
+    json_t *connections = json_object(), *disconnects = json_object();
+    for (size_t index = 0; index < sizeof sockets / sizeof sockets[0]; index++) {
+        const peers *each = sockets[index];
+        set_count(connections, each->key, each->connects - each->disconnects);
+        set_count(disconnects, each->key, each->disconnects);
+    }
+    json_object_set_new(stats, "connections", connections);
+    json_object_set_new(stats, "disconnects", disconnects);
 }
 
 static void add_upkeep(json_t *stats, const daemon_state *state, const tally *block)
@@ -155,6 +174,8 @@ json_t *stats_collect(daemon_state *state)
     json_t *stats = json_object();
     add_identity(stats, state);
     add_counters(stats, block, analog);
+    add_refusals(stats, block, analog, &state->csi_peers);
+    add_peers(stats, state);
     json_object_set_new(stats, "digital_us", percentiles(&state->digital_durations));
     json_object_set_new(stats, "analog_us", percentiles(&state->steerer.durations));
     set_count(stats, "epoch", block->epoch);

@@ -7,13 +7,20 @@
 #include <errno.h>
 #include <zmq.h>
 
+/* The kernel's heartbeats notice a daemon's host that has gone, so that ZeroMQ connects again. */
+enum { HEARTBEAT_S = 1, MISSED_HEARTBEATS = 5 };
+
 bool peer_socket_open(peer_socket *self, int type)
 {
     self->context = zmq_ctx_new();
     self->socket = self->context ? zmq_socket(self->context, type) : NULL;
     if (!self->socket)
         return FAIL("cannot open a socket: %s", zmq_strerror(zmq_errno()));
-    return peer_socket_set(self, ZMQ_LINGER, 0) && peer_keys_apply(self->socket);
+    return peer_socket_set(self, ZMQ_LINGER, 0) && peer_socket_set(self, ZMQ_TCP_KEEPALIVE, 1) &&
+           peer_socket_set(self, ZMQ_TCP_KEEPALIVE_IDLE, HEARTBEAT_S) &&
+           peer_socket_set(self, ZMQ_TCP_KEEPALIVE_INTVL, HEARTBEAT_S) &&
+           peer_socket_set(self, ZMQ_TCP_KEEPALIVE_CNT, MISSED_HEARTBEATS) &&
+           peer_keys_apply(self->socket);
 }
 
 bool peer_socket_set(const peer_socket *self, int name, int value)

@@ -21,6 +21,9 @@ STATS = "tcp://127.0.0.1:5702"
 TIMEOUT_S = 5.0
 
 _LONGEST_WAIT_MS = 2**31 - 1
+# The kernel's heartbeats notice a daemon's host that has gone, so that ZeroMQ connects again.
+_HEARTBEATS = {zmq.TCP_KEEPALIVE: 1, zmq.TCP_KEEPALIVE_IDLE: 1, zmq.TCP_KEEPALIVE_INTVL: 1,
+               zmq.TCP_KEEPALIVE_CNT: 5}
 _Self = TypeVar("_Self", bound="Closing")
 
 
@@ -74,6 +77,8 @@ class Link(Closing):
         self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
         self.socket = self._context.socket(kind)
         self.socket.setsockopt(zmq.LINGER, _milliseconds(linger_s))
+        for option, value in _HEARTBEATS.items():
+            self.socket.setsockopt(option, value)
         try:
             if keys:
                 keys.apply(self.socket)
