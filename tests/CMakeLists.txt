@@ -1,6 +1,10 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests/bin)
 
+if(HBF_SANITIZE MATCHES thread)
+  set(watch ${CMAKE_CURRENT_SOURCE_DIR}/threads/watch.sh)
+endif()
+
 # hbf_add_test(NAME LIBRARY...) builds test_NAME.c of the calling folder as the test FOLDER/NAME.
 function(hbf_add_test name)
   get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
@@ -10,7 +14,11 @@ function(hbf_add_test name)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-unused-parameter
     -Wno-missing-field-initializers)
   target_link_libraries(${target} PRIVATE ${ARGN} PkgConfig::CMOCKA m)
-  add_test(NAME ${folder}/${name} COMMAND ${target})
+  if(watch)
+    add_test(NAME ${folder}/${name} COMMAND ${watch} $<TARGET_FILE:${target}>)
+  else()
+    add_test(NAME ${folder}/${name} COMMAND ${target}) # by name, so that an emulator applies
+  endif()
   set_tests_properties(${folder}/${name} PROPERTIES TIMEOUT 300)
 endfunction()
 
@@ -21,8 +29,9 @@ function(hbf_add_python_tests)
   cmake_parse_arguments(ARG FULL "" "" ${ARGN})
   get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
   foreach(name ${ARG_UNPARSED_ARGUMENTS})
-    add_test(NAME ${folder}/${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
-      --rootdir ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+    add_test(NAME ${folder}/${name} COMMAND ${watch} /usr/bin/python3 -B -m pytest -q
+      -p no:cacheprovider --rootdir ${PROJECT_SOURCE_DIR}/tests
+      ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
     set_property(TEST ${folder}/${name} PROPERTY TIMEOUT 300)
     set_property(TEST ${folder}/${name} PROPERTY ENVIRONMENT HBF=$<TARGET_FILE:hbf>
       HBFD=$<TARGET_FILE:hbfd> HBF_TEST_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}
@@ -40,5 +49,6 @@ if(HBF_PROGRAMS)
   add_subdirectory(daemon)
   add_subdirectory(fuzz)
   add_subdirectory(gnuradio)
+  add_subdirectory(threads)
   add_subdirectory(tools)
 endif()

@@ -84,9 +84,12 @@ def test_a_file_that_does_not_fit_is_set_aside(bench, spoil, settings, cause):
 
 
 def test_a_full_disk_keeps_the_old_file_and_the_blocks_flowing(bench):
-    _, path = saved_run(bench)
+    daemon, link = start(bench)
+    link.steer(covariance_of(CHANNEL))
+    bench.stats_when(lambda stats: stats["saves"] == 1)
+    path = bench.folder / "state/cell-0.state"
     content = path.read_bytes()
-    daemon, link = start(bench, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9, 9)))
+    resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, (9, 9))
     link.steer(covariance_of(rayleigh(2, 2, 3, 8)))
     bench.stats_when(lambda stats: stats["saves_failed"] > 2)
     link.precode(CHANNEL)
