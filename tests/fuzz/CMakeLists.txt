@@ -4,7 +4,7 @@ list(TRANSFORM FUZZERS REPLACE ".+" "fuzz_\\0.c" OUTPUT_VARIABLE harnesses)
 add_library(fuzz_settings INTERFACE)
 target_include_directories(fuzz_settings INTERFACE ${PROJECT_SOURCE_DIR}/daemon
   ${PROJECT_SOURCE_DIR}/tools ${PROJECT_SOURCE_DIR}/lib/include)
-target_link_libraries(fuzz_settings INTERFACE hbfproto hbf_endpoint hbf_gnuradio_read
+target_link_libraries(fuzz_settings INTERFACE hbfproto hbf_endpoint hbf_gnuradio_read hbf_text
   PkgConfig::ZMQ PkgConfig::JANSSON)
 
 # Other builds only compile them, which keeps them in step with the parsers.
