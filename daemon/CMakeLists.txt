@@ -15,6 +15,7 @@ target_include_directories(hbf_csv PUBLIC .)
 target_link_libraries(hbf_csv PUBLIC libhbf PRIVATE hbf_warnings ${CSV_LIBRARY} m)
 
 add_executable(hbfd
+  access.c
   analog_thread.c
   block_pool.c
   block_thread.c
@@ -32,6 +33,8 @@ add_executable(hbfd
   history.c
   inbound.c
   intake.c
+  ipc_path.c
+  keyring.c
   log.c
   mailbox.c
   main.c

@@ -2,9 +2,11 @@
 
 #include "config_keys.h"
 #include "config_text.h"
+#include "ipc_path.h"
 #include "log.h"
 
 #include <ctype.h>
+#include <endpoint_syntax.h>
 #include <hbf/message.h>
 #include <libgen.h>
 #include <limits.h>
@@ -233,6 +235,45 @@ static void settle_output(reader *self)
                   &config->max_subbands);
 }
 
+static void check_reach(reader *self, const char *name, const endpoint_list *endpoints)
+{
+    if (*self->config->key_file || self->config->insecure)
+        return;
+    for (unsigned index = 0; index < endpoints->count; index++) {
+        if (endpoint_is_local(endpoints->names[index]))
+            continue;
+        char problem[TEXT_BYTES];
+        snprintf(problem, sizeof problem, "%s may reach beyond this host", endpoints->names[index]);
+        complain(self, find(self, "sockets", name), "sockets", name, problem,
+                 "ipc, localhost or 127.x.x.x; for any other, give security.key_file and "
+                 "allowed_file (see 'hbf keygen'), or accept anyone with security.insecure = true");
+    }
+}
+
+static void check_access(reader *self)
+{
+    const daemon_config *config = self->config;
+    const config_setting_t *security = find(self, "", "security");
+    if (*config->key_file && !*config->allowed_file)
+        complain(self, security, "security", "allowed_file", "missing",
+                 "a file of the peers' public keys, since there is a key_file");
+    if (!*config->key_file && (*config->allowed_file || *config->readers_file))
+        complain(self, security, "security", "key_file", "missing",
+                 "the daemon's secret key, without which no list is checked");
+    check_reach(self, "csi", &config->csi);
+    check_reach(self, "out", &config->out);
+    check_reach(self, "stats", &config->stats);
+
+    mode_t mode;
+    gid_t group;
+    if (!ipc_mode_of(config, &mode))
+        complain(self, find(self, "sockets", "ipc_mode"), "sockets", "ipc_mode", "bad value",
+                 "octal digits from \"0000\" to \"0777\"");
+    if (!ipc_group_of(config, &group))
+        complain(self, find(self, "sockets", "ipc_group"), "sockets", "ipc_group", "no such group",
+                 "a group's name or number");
+}
+
 static void check_together(reader *self)
 {
     const daemon_config *config = self->config;
@@ -243,6 +284,7 @@ static void check_together(reader *self)
                  "more chains than antennas", allowed);
     }
     check_dead_antennas(self);
+    check_access(self);
     check_input_size(self, "users", config->input_users, config->max_users);
     check_input_size(self, "subbands", config->input_subbands, config->max_subbands);
     if (config->source == SOURCE_INSTANT && config->lead_blocks > 0)

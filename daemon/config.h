@@ -67,6 +67,10 @@ typedef struct daemon_config {
     output_config output;
     endpoint_list csi, out, stats;
     unsigned csi_queue, out_queue, queue_mib, heartbeat_s, peer_timeout_s;
+    char ipc_mode[CONFIG_TEXT_BYTES], ipc_group[CONFIG_TEXT_BYTES];
+    char key_file[CONFIG_TEXT_BYTES];
+    char allowed_file[CONFIG_TEXT_BYTES], readers_file[CONFIG_TEXT_BYTES];
+    unsigned insecure;
     unsigned budget_us, priority, analog_yields, lock_memory, busy_poll_us, workers;
     id_list block_cpus, analog_cpus, control_cpus, io_cpus, worker_cpus;
     char state_directory[CONFIG_TEXT_BYTES];

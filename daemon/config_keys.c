@@ -164,6 +164,16 @@ const config_key CONFIG_KEYS[] = {
     {KEY("sockets", peer_timeout_s, KEY_INTEGER, "5",
          "Seconds without an answer before a TCP peer is dropped"),
      .least = 1, .most = 86400},
+    {KEY("sockets", ipc_mode, KEY_TEXT, "\"0660\"", "The octal mode of bound ipc paths")},
+    {KEY("sockets", ipc_group, KEY_TEXT, "\"\"", "Their group; empty for the daemon's own")},
+
+    {KEY("security", key_file, KEY_TEXT, "\"\"", "The daemon's secret key, which turns CURVE on"),
+     .is_path = true},
+    {KEY("security", allowed_file, KEY_TEXT, "\"\"", "Public keys that may use every socket"),
+     .is_path = true, .reloads = true},
+    {KEY("security", readers_file, KEY_TEXT, "\"\"", "Public keys that may use only out and stats"),
+     .is_path = true, .reloads = true},
+    {KEY("security", insecure, KEY_SWITCH, "false", "Allow other hosts without keys")},
 
     {KEY_AT("state", "directory", state_directory, KEY_TEXT, "\"\"",
             "Where the beams are saved for a restart"),

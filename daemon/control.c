@@ -27,9 +27,11 @@ static void tend_peers(daemon_state *state)
 bool control_run(daemon_state *state, void *stats_socket, daemon_requests requests)
 {
     for (;;) {
-        zmq_pollitem_t items[] = {{.fd = requests.stop, .events = ZMQ_POLLIN},
-                                  {.socket = stats_socket, .events = ZMQ_POLLIN},
-                                  {.fd = requests.reload, .events = ZMQ_POLLIN}};
+        zmq_pollitem_t items[] = {
+            {.fd = requests.stop, .events = ZMQ_POLLIN},
+            {.socket = stats_socket, .events = ZMQ_POLLIN},
+            {.fd = requests.reload, .events = ZMQ_POLLIN},
+            {.socket = access_requests(state->gate), .fd = -1, .events = ZMQ_POLLIN}};
         if (zmq_poll(items, sizeof items / sizeof items[0], TICK_MS) < 0 && zmq_errno() != EINTR) {
             log_line(LEVEL_ERROR, "cannot wait for requests: %s", zmq_strerror(zmq_errno()));
             return false;
@@ -41,6 +43,8 @@ bool control_run(daemon_state *state, void *stats_socket, daemon_requests reques
         eventfd_t count;
         if (items[2].revents && eventfd_read(requests.reload, &count) == 0)
             reload_config(state);
+        if (items[3].revents)
+            access_admit(state->gate);
         if (items[1].revents)
             stats_answer(state, stats_socket);
     }

@@ -51,11 +51,16 @@ static bool create_parts(daemon_parts *parts)
             log_line(LEVEL_INFO, "%s", state->calibration.summaries[file]);
     realtime_keep_freed_memory(); /* only now, so that a large table's text is given back */
 
-    parts->stats = open_stats_socket(parts->context, &state->config, &state->stats_peers);
+    state->gate = access_create(parts->context, &state->config);
+    if (state->gate)
+        parts->stats =
+            open_stats_socket(parts->context, &state->config, state->gate, &state->stats_peers);
     if (parts->stats)
-        parts->out = open_out_socket(parts->context, &state->config, &state->out_peers);
+        parts->out =
+            open_out_socket(parts->context, &state->config, state->gate, &state->out_peers);
     if (parts->out)
-        parts->csi = open_csi_socket(parts->context, &state->config, &state->csi_peers);
+        parts->csi =
+            open_csi_socket(parts->context, &state->config, state->gate, &state->csi_peers);
     if (!parts->csi)
         return false;
 
@@ -80,6 +85,7 @@ static void destroy_parts(daemon_parts *parts)
     close_socket(parts->csi, &state->csi_peers);
     close_socket(parts->out, &state->out_peers);
     close_socket(parts->stats, &state->stats_peers);
+    access_destroy(state->gate);
     while (parts->context && zmq_ctx_term(parts->context) != 0 && errno == EINTR)
         continue;
 
@@ -124,12 +130,16 @@ bool daemon_check(const daemon_config *config, FILE *stream)
 {
     hbf_array *array = NULL;
     daemon_calibration calibration = {0};
-    const bool valid = calibration_create_array(&calibration, &array, config);
+    keyring keys;
+    const bool valid =
+        calibration_create_array(&calibration, &array, config) && keyring_load(&keys, config);
     if (valid)
         daemon_config_print(config, stream);
     for (unsigned file = 0; valid && file < CALIBRATION_FILES; file++)
         if (*calibration.summaries[file])
             fprintf(stream, "# %s\n", calibration.summaries[file]);
+    if (valid)
+        keyring_print(&keys, stream);
     calibration_free(&calibration);
     hbf_array_destroy(array);
     return valid;

@@ -3,6 +3,7 @@
 #ifndef DAEMON_DAEMON_H
 #define DAEMON_DAEMON_H
 
+#include "access.h"
 #include "calibration.h"
 #include "peers.h"
 #include "steering.h"
@@ -28,6 +29,7 @@ typedef struct daemon_state {
     daemon_config reloaded;
     uint64_t reloads_refused;
     bool needs_restart;
+    access_control *gate;
     peers csi_peers, out_peers, stats_peers; /* but for peers_redial */
 
     report block_report, analog_report;

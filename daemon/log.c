@@ -1,11 +1,12 @@
 #include "log.h"
 
+#include "clock.h"
+
 #include <limits.h>
 #include <poll.h>
 #include <printable.h>
 #include <stdarg.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -23,6 +24,15 @@ void log_never_wait(void)
 uint64_t log_lines_dropped(void)
 {
     return atomic_load(&dropped);
+}
+
+bool log_is_due(uint64_t *next_ns)
+{
+    const uint64_t now = monotonic_ns();
+    if (now < *next_ns)
+        return false;
+    *next_ns = now + NS_PER_S;
+    return true;
 }
 
 /* Standard error is shared with other processes, so it is not made non-blocking. A pipe with any

@@ -2,12 +2,16 @@
 #ifndef DAEMON_LOG_H
 #define DAEMON_LOG_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 typedef enum log_level { LEVEL_ERROR, LEVEL_WARNING, LEVEL_INFO } log_level;
 
 /* Control characters and invalid UTF-8 are escaped, so text from outside cannot forge a line. */
 void log_line(log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* True at most once a second, for a line that a peer can provoke. `next_ns` starts at 0. */
+bool log_is_due(uint64_t *next_ns);
 
 /* From here on a line that the reader has no room for is dropped, and counted. */
 void log_never_wait(void);

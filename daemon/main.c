@@ -18,7 +18,7 @@ static const char USAGE[] =
     "The hybrid precoding daemon: channel estimates in, phase codes and weights out.\n"
     "\n"
     "  -c, --config FILE  the configuration, in libconfig syntax\n"
-    "      --check        validate it and its calibration files, print every key, and exit\n"
+    "      --check        validate it and the files it names, print every key, and exit\n"
     "  -h, --help         print this text\n"
     "      --version      print the version\n"
     "\n"

@@ -2,6 +2,7 @@
 
 #include "clock.h"
 #include "log.h"
+#include "socket_calls.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -10,9 +11,15 @@
 /* ZeroMQ announces a retry at once, so this only has to outlast a delay of its I/O thread. */
 enum { RETRY_PATIENCE_MS = 200 };
 
+/* ZeroMQ reports a failed attempt only when it plans another, so with keys its retries are put off
+ * for days, and not turned off. */
+enum { PUT_OFF_MS = 1000000000 };
+
 enum {
+    FAILED_HANDSHAKES = ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                        ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
     EVENTS = ZMQ_EVENT_CONNECTED | ZMQ_EVENT_ACCEPTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
-             ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CONNECT_RETRIED
+             ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CONNECT_RETRIED | FAILED_HANDSHAKES
 };
 
 bool peers_watch(peers *self, void *context, void *socket, const char *key, uint64_t frame_bytes)
@@ -25,11 +32,15 @@ bool peers_watch(peers *self, void *context, void *socket, const char *key, uint
     self->monitor = zmq_socket(context, ZMQ_PAIR);
 
     /* A full queue of events would stop ZeroMQ's I/O thread, and every block with it. */
-    const int unlimited = 0;
-    return self->monitor &&
-           zmq_setsockopt(self->monitor, ZMQ_RCVHWM, &unlimited, sizeof unlimited) == 0 &&
+    return self->monitor && set_option(self->monitor, ZMQ_RCVHWM, 0) &&
            zmq_socket_monitor(socket, address, EVENTS) == 0 &&
            zmq_connect(self->monitor, address) == 0;
+}
+
+bool peers_expect_keys(peers *self)
+{
+    self->expects_keys = true;
+    return set_option(self->socket, ZMQ_RECONNECT_IVL, PUT_OFF_MS);
 }
 
 static void start_afresh(dialled *peer, const char *alias)
@@ -81,15 +92,21 @@ static void note_retry(peers *self, const char *address)
     peer = peer ? peer : first_lost(self);
     if (peer)
         start_afresh(peer, address);
+    if (peer && self->expects_keys) {
+        self->put_off |= 1U << (unsigned)(peer - self->endpoints);
+        self->verdict_ns = monotonic_ns() + RETRY_PATIENCE_MS * NS_PER_MS;
+    }
 }
 
-static bool may_log(uint64_t *next_ns)
+/* A key that is not listed has been logged by the check itself. */
+static void note_denial(peers *self, uint16_t event, const char *address)
 {
-    const uint64_t now = monotonic_ns();
-    if (now < *next_ns)
-        return false;
-    *next_ns = now + NS_PER_S;
-    return true;
+    self->denied++;
+    if (event != ZMQ_EVENT_HANDSHAKE_FAILED_AUTH && log_is_due(&self->next_denial_ns))
+        log_line(LEVEL_WARNING,
+                 "sockets.%s: denied a peer of %s: expected a CURVE handshake for this daemon's "
+                 "public key [%" PRIu64 " so far]",
+                 self->key, address, self->denied);
 }
 
 static void note_disconnect(peers *self, const char *address)
@@ -100,7 +117,7 @@ static void note_disconnect(peers *self, const char *address)
         peer->lost_turn = self->disconnects;
         self->verdict_ns = monotonic_ns() + RETRY_PATIENCE_MS * NS_PER_MS;
     }
-    if (!self->logs_disconnects || !may_log(&self->next_notice_ns))
+    if (!self->logs_disconnects || !log_is_due(&self->next_notice_ns))
         return;
     if (peer)
         log_line(LEVEL_INFO, "sockets.%s: lost the connection to %s", self->key, peer->endpoint);
@@ -130,13 +147,15 @@ static bool read_event(peers *self)
         note_retry(self, address);
     else if (event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED && peer)
         peer->has_shaken_hands = true;
+    else if ((event & FAILED_HANDSHAKES) && self->expects_keys)
+        note_denial(self, event, address);
     return true;
 }
 
 static void note_abandoned(peers *self, const dialled *peer)
 {
     self->oversized += peer->has_shaken_hands;
-    if (!may_log(&self->next_warning_ns))
+    if (!log_is_due(&self->next_warning_ns))
         return;
     if (peer->has_shaken_hands)
         log_line(LEVEL_WARNING,
@@ -162,6 +181,13 @@ bool peers_update(peers *self)
         abandoned |= 1U << (unsigned)(peer - self->endpoints);
         start_afresh(peer, peer->endpoint);
     }
+    for (unsigned index = 0; now >= self->verdict_ns && index < self->count; index++) {
+        if (self->put_off >> index & 1U) {
+            abandoned |= 1U << index;
+            start_afresh(&self->endpoints[index], self->endpoints[index].endpoint);
+        }
+    }
+    self->put_off &= ~abandoned;
     atomic_fetch_or(&self->abandoned, abandoned);
     return abandoned != 0;
 }

@@ -27,12 +27,22 @@ typedef struct peers {
     uint64_t connects, disconnects, oversized;
     uint64_t verdict_ns, next_warning_ns, next_notice_ns;
     bool logs_disconnects;
+
+    bool expects_keys;
+    uint64_t denied, next_denial_ns;
+    unsigned put_off; /* a bit for each endpoint whose retry peers_redial is to make */
+
     atomic_uint abandoned; /* a bit for each endpoint that peers_redial has to connect again */
 } peers;
 
 /* Call it before the socket binds or connects. `self` starts zeroed; `key` names the socket in the
  * configuration. The socket is to take no frame above `frame_bytes`. */
 bool peers_watch(peers *self, void *context, void *socket, const char *key, uint64_t frame_bytes);
+
+/* For a socket that checks keys, before it connects: failed handshakes count as denials, and every
+ * retry is left to peers_redial. ZeroMQ's own retries share one line to the key check, so the
+ * answer for a peer that has just left would admit the next one, whatever its key. */
+bool peers_expect_keys(peers *self);
 
 /* The text is borrowed. */
 void peers_add_dialled(peers *self, const char *endpoint);

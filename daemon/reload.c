@@ -50,9 +50,10 @@ static void post(mailbox *box, const daemon_config *config)
 void reload_config(daemon_state *state)
 {
     daemon_config wanted;
+    keyring keys;
     bool recalibrated;
     if (!daemon_config_load(&wanted, state->config_path) ||
-        !check_calibration(state, &wanted, &recalibrated)) {
+        !check_calibration(state, &wanted, &recalibrated) || !keyring_load(&keys, &wanted)) {
         log_line(LEVEL_ERROR, "reload: %s is refused, and nothing has changed", state->config_path);
         state->reloads_refused++;
         return;
@@ -60,7 +61,8 @@ void reload_config(daemon_state *state)
     if (recalibrated)
         log_line(LEVEL_WARNING,
                  "reload: the calibration files have changed, which needs a restart");
-    state->needs_restart = take_keys(&state->reloaded, &wanted) > 0 || recalibrated;
+    const bool rekeyed = keyring_update(access_keys(state->gate), &keys);
+    state->needs_restart = take_keys(&state->reloaded, &wanted) > 0 || recalibrated || rekeyed;
     log_line(LEVEL_INFO, "reloaded %s", state->config_path);
     post(&state->analog_configs, &state->reloaded);
     post(&state->block_configs, &state->reloaded);

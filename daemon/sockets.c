@@ -2,7 +2,9 @@
 
 #include "log.h"
 #include "queues.h"
+#include "socket_calls.h"
 
+#include <endpoint_syntax.h>
 #include <inttypes.h>
 #include <zmq.h>
 
@@ -11,11 +13,6 @@ enum { MS_PER_S = 1000 };
 /* A subscription must have room for output.key, and a frame of either kind for a handshake. */
 static const queue_size SUBSCRIPTIONS = {.messages = 64, .frame_bytes = 4096};
 static const queue_size REQUESTS = {.messages = 16, .frame_bytes = 65536};
-
-static bool set_option(void *socket, int option, int value)
-{
-    return zmq_setsockopt(socket, option, &value, sizeof value) == 0;
-}
 
 /* The kernel's heartbeats, not ZeroMQ's. In libzmq 4.3.4 those abort a reader whose queue is full
  * when the connection ends, whichever side sends them (libzmq issues 3937 and 4364). */
@@ -41,27 +38,33 @@ static bool prepare(void *context, void *socket, const char *key, queue_size inb
            peers_watch(watch, context, socket, key, inbound.frame_bytes);
 }
 
-static bool attach(void *socket, const char *key, const char *endpoint, bool binds, peers *watch)
+static bool attach(void *socket, const char *key, const char *endpoint, bool binds,
+                   access_control *gate, peers *watch)
 {
-    if (*endpoint == '@' || *endpoint == '>')
-        binds = *endpoint++ == '@';
-    if (!binds)
-        peers_add_dialled(watch, endpoint);
-    if ((binds ? zmq_bind : zmq_connect)(socket, endpoint) == 0)
-        return true;
-    log_line(LEVEL_ERROR, "sockets.%s: cannot %s %s: %s", key, binds ? "bind" : "connect to",
-             endpoint, zmq_strerror(zmq_errno()));
-    return false;
+    const char *address = endpoint_address(endpoint), *problem = NULL;
+    binds = endpoint_binds(endpoint, binds);
+    if (binds)
+        problem = access_bind(gate, socket, address);
+    else if (zmq_connect(socket, address) == 0)
+        peers_add_dialled(watch, address);
+    else
+        problem = zmq_strerror(zmq_errno());
+    if (problem)
+        log_line(LEVEL_ERROR, "sockets.%s: cannot %s %s: %s", key, binds ? "bind" : "connect to",
+                 address, problem);
+    return !problem;
 }
 
 /* `ready` says whether the socket was made and took its options. */
 static void *finish(void *socket, bool ready, const char *key, const endpoint_list *endpoints,
-                    bool binds, peers *watch)
+                    bool binds, access_control *gate, peers *watch)
 {
+    if (ready && access_keys(gate)->in_use)
+        ready = access_secure(gate, socket, key) && peers_expect_keys(watch);
     if (!ready)
         log_line(LEVEL_ERROR, "sockets.%s: %s", key, zmq_strerror(zmq_errno()));
     for (unsigned index = 0; ready && index < endpoints->count; index++)
-        ready = attach(socket, key, endpoints->names[index], binds, watch);
+        ready = attach(socket, key, endpoints->names[index], binds, gate, watch);
     if (ready)
         return socket;
     close_socket(socket, watch);
@@ -79,7 +82,8 @@ static void log_queue(const char *key, queue_size size, const daemon_config *con
                   : ", which is above sockets.queue_mib; lower precoder.max_users or max_subbands");
 }
 
-void *open_csi_socket(void *context, const daemon_config *config, peers *watch)
+void *open_csi_socket(void *context, const daemon_config *config, access_control *gate,
+                      peers *watch)
 {
     const queue_size queue = queue_from_estimator(config);
     log_queue("csi", queue, config);
@@ -89,10 +93,11 @@ void *open_csi_socket(void *context, const daemon_config *config, peers *watch)
     void *socket = zmq_socket(context, ZMQ_SUB);
     const bool ready = prepare(context, socket, "csi", queue, config, watch) &&
                        zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0) == 0;
-    return finish(socket, ready, "csi", &config->csi, false, watch);
+    return finish(socket, ready, "csi", &config->csi, false, gate, watch);
 }
 
-void *open_out_socket(void *context, const daemon_config *config, peers *watch)
+void *open_out_socket(void *context, const daemon_config *config, access_control *gate,
+                      peers *watch)
 {
     const queue_size queue = queue_to_front_end(config);
     log_queue("out", queue, config);
@@ -104,15 +109,16 @@ void *open_out_socket(void *context, const daemon_config *config, peers *watch)
                        set_option(socket, ZMQ_SNDHWM, (int)queue.messages) &&
                        set_option(socket, ZMQ_XPUB_VERBOSE, 1) &&
                        set_option(socket, ZMQ_IMMEDIATE, 1);
-    return finish(socket, ready, "out", &config->out, true, watch);
+    return finish(socket, ready, "out", &config->out, true, gate, watch);
 }
 
-void *open_stats_socket(void *context, const daemon_config *config, peers *watch)
+void *open_stats_socket(void *context, const daemon_config *config, access_control *gate,
+                        peers *watch)
 {
     void *socket = zmq_socket(context, ZMQ_REP);
     const bool ready = prepare(context, socket, "stats", REQUESTS, config, watch) &&
                        set_option(socket, ZMQ_SNDHWM, (int)REQUESTS.messages);
-    return finish(socket, ready, "stats", &config->stats, true, watch);
+    return finish(socket, ready, "stats", &config->stats, true, gate, watch);
 }
 
 void close_socket(void *socket, peers *watch)

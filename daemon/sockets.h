@@ -3,11 +3,15 @@
 #ifndef DAEMON_SOCKETS_H
 #define DAEMON_SOCKETS_H
 
+#include "access.h"
 #include "peers.h"
 
-void *open_csi_socket(void *context, const daemon_config *config, peers *watch);
-void *open_out_socket(void *context, const daemon_config *config, peers *watch);
-void *open_stats_socket(void *context, const daemon_config *config, peers *watch);
+void *open_csi_socket(void *context, const daemon_config *config, access_control *gate,
+                      peers *watch);
+void *open_out_socket(void *context, const daemon_config *config, access_control *gate,
+                      peers *watch);
+void *open_stats_socket(void *context, const daemon_config *config, access_control *gate,
+                        peers *watch);
 
 /* Accepts NULL. */
 void close_socket(void *socket, peers *watch);

@@ -117,14 +117,16 @@ static void add_refusals(json_t *stats, const tally *block, const tally *analog,
 static void add_peers(json_t *stats, const daemon_state *state)
 {
     const peers *const sockets[] = {&state->csi_peers, &state->out_peers, &state->stats_peers};
-    json_t *connections = json_object(), *disconnects = json_object();
+    json_t *connections = json_object(), *disconnects = json_object(), *denied = json_object();
     for (size_t index = 0; index < sizeof sockets / sizeof sockets[0]; index++) {
         const peers *each = sockets[index];
         set_count(connections, each->key, each->connects - each->disconnects);
         set_count(disconnects, each->key, each->disconnects);
+        set_count(denied, each->key, each->denied);
     }
     json_object_set_new(stats, "connections", connections);
     json_object_set_new(stats, "disconnects", disconnects);
+    json_object_set_new(stats, "peers_denied", denied);
 }
 
 static void add_upkeep(json_t *stats, const daemon_state *state, const tally *block)

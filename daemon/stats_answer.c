@@ -1,18 +1,12 @@
 #include "stats_answer.h"
 
+#include "socket_calls.h"
 #include "stats.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum { SIGNIFICANT_DIGITS = 9 };
-
-static bool has_more_frames(void *socket)
-{
-    int more = 0;
-    size_t size = sizeof more;
-    return zmq_getsockopt(socket, ZMQ_RCVMORE, &more, &size) == 0 && more;
-}
 
 /* A REP socket takes no further request until it has replied, so every request gets a reply. */
 void stats_answer(daemon_state *state, void *socket)
@@ -29,9 +23,7 @@ void stats_answer(daemon_state *state, void *socket)
     json_t *reply = known ? stats_collect(state)
                           : json_pack("{ss}", "error", "unknown request; expected \"stats\"");
     char *text = json_dumps(reply, JSON_REAL_PRECISION(SIGNIFICANT_DIGITS));
-    const char *sent = text ? text : "{\"error\": \"out of memory\"}";
-    while (zmq_send(socket, sent, strlen(sent), ZMQ_DONTWAIT) < 0 && zmq_errno() == EINTR)
-        continue;
+    send_text(socket, text ? text : "{\"error\": \"out of memory\"}", 0);
     free(text);
     json_decref(reply);
 }

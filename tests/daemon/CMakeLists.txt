@@ -13,7 +13,7 @@ endforeach()
 
 hbf_add_test(tables hbf_csv)
 
-hbf_add_python_tests(escaping)
+hbf_add_python_tests(endpoints escaping key_files stats_socket)
 hbf_add_python_tests(calibration)
 hbf_add_python_tests(output_formats)
 hbf_add_python_tests(realtime)

@@ -18,6 +18,14 @@ static void assert_printed(rig *self, const char *text)
         fail_msg("expected %s in:\n%s", text, self->output);
 }
 
+/* Git keeps no modes, so the sample's secret key may get a warning first. */
+static const char *printout(rig *self)
+{
+    const char *start = strstr(rig_output(self), "# The format of this file");
+    assert_non_null(start);
+    return start;
+}
+
 static void the_example_shows_the_defaults(void **state)
 {
     rig *self = *state;
@@ -40,10 +48,10 @@ static void version_1_is_read_and_its_printout_reads_back(void **state)
     assert_printed(self, "user_noise = [0.0, 0.3];");
     assert_printed(self, "connection = \"dynamic\";");
     assert_printed(self, "csi = [\"tcp://127.0.0.1:6000\", \"@ipc:///run/hbf/csi\"];");
-    memcpy(printed, self->output, sizeof printed);
+    snprintf(printed, sizeof printed, "%s", printout(self));
     rig_write_config(self, printed);
     assert_int_equal(check(self, self->config_path), 0);
-    assert_string_equal(rig_output(self), printed);
+    assert_string_equal(printout(self), printed);
 }
 
 static void a_mistake_names_file_line_key_and_allowed_values(void **state)
