@@ -24,8 +24,11 @@ bool keyring_load(keyring *self, const daemon_config *config)
     }
     if (self->own.exposed)
         log_line(LEVEL_WARNING, "security.key_file: %s: " EXPOSED_KEY_WARNING, config->key_file);
-    return load_list(&self->allowed, "allowed_file", config->allowed_file) &&
-           load_list(&self->readers, "readers_file", config->readers_file);
+    if (!load_list(&self->allowed, "allowed_file", config->allowed_file))
+        return false;
+    if (self->in_use && self->allowed.count == 0)
+        log_line(LEVEL_WARNING, "security.allowed_file: %s holds no key", config->allowed_file);
+    return load_list(&self->readers, "readers_file", config->readers_file);
 }
 
 /* Whoever has the daemon's own secret could pose as the daemon anyway; `hbf record` uses it. */

@@ -57,3 +57,8 @@ def test_the_secret_must_be_one_and_should_be_private(bench):
         assert done.returncode == 1 and problem in done.stderr
     done = check(bench, mode=0o604)
     assert done.returncode == 0 and "warning" in done.stderr and "chmod 600" in done.stderr
+
+
+def test_an_empty_list_gets_a_warning(bench):
+    done = check(bench, b"")
+    assert done.returncode == 0 and "holds no key" in done.stderr

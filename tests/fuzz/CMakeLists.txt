@@ -1,11 +1,11 @@
-set(FUZZERS admission config mat message npy pdu recording state stats stream table)
+set(FUZZERS admission config keys mat message npy pdu recording state stats stream table)
 list(TRANSFORM FUZZERS REPLACE ".+" "fuzz_\\0.c" OUTPUT_VARIABLE harnesses)
 
 add_library(fuzz_settings INTERFACE)
 target_include_directories(fuzz_settings INTERFACE ${PROJECT_SOURCE_DIR}/daemon
   ${PROJECT_SOURCE_DIR}/tools ${PROJECT_SOURCE_DIR}/lib/include)
 target_link_libraries(fuzz_settings INTERFACE hbfproto hbf_endpoint hbf_gnuradio_read hbf_text
-  PkgConfig::ZMQ PkgConfig::JANSSON)
+  hbf_keys PkgConfig::ZMQ PkgConfig::JANSSON)
 
 # Other builds only compile them, which keeps them in step with the parsers.
 if(NOT HBF_SANITIZE MATCHES fuzzer)
@@ -28,6 +28,7 @@ set(parsers
   daemon/csv/table.c
   daemon/csv/text.c
   daemon/inbound.c
+  daemon/ipc_path.c
   daemon/pdu_input.c
   daemon/refusal.c
   daemon/state_file.c
