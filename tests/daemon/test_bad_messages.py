@@ -170,6 +170,22 @@ def test_the_other_sockets_hang_up_on_a_large_frame(bench, key, kind):
     link.precode(BLOCK)
 
 
+def test_a_front_end_that_the_daemon_connects_to_is_connected_again(bench):
+    front_end = bench.socket(zmq.XSUB)
+    front_end.bind(bench.out)
+    bench.out = f">{bench.out}"
+    start(bench)
+    bench.stats_when(lambda stats: stats["connections"]["out"] == 1)
+
+    def is_back(stats):
+        if stats["disconnects"]["out"] == 0:
+            front_end.send(bytes([2]) * 100000)  # no subscription, so it is not sent again
+        return stats["disconnects"]["out"] == stats["connections"]["out"] == 1
+    bench.stats_when(is_back)
+    front_end.send(b"\1")
+    assert bench.decode(front_end.recv()).kind == "RF"
+
+
 @pytest.mark.parametrize("budget, messages", [(4096, (16, 256)), (100, (4, 24)), (1, (2, 8))])
 def test_the_budget_sets_the_queues(bench, budget, messages):
     daemon = bench.daemon(8, chains=2, sockets=f"queue_mib = {budget};")

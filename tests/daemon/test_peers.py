@@ -2,6 +2,7 @@
 
 import itertools
 import pathlib
+import sys
 
 import pytest
 import zmq
@@ -102,3 +103,34 @@ def test_heartbeats_find_silent_peers_and_spare_idle_ones(bench):
     assert stats["disconnects"] == {"csi": 1, "out": 1, "stats": 1} and stats["rejected"] == 0
     bench.stats_when(lambda stats: stats["connections"]["csi"] == stats["connections"]["out"] == 1)
     assert f"lost the connection to {bench.csi}" in bench.stop(daemon)
+
+
+@pytest.mark.parametrize("program", ["hbf", "python"])
+def test_the_tools_and_the_python_client_probe_the_daemon(bench, program):
+    use(bench, "tcp")
+    bench.daemon(8, chains=2)
+    if program == "hbf":
+        bench.start("watch", "--out", bench.out)
+    else:
+        bench.start("-B", "-c", "import sys, time, zmq, hbf.sockets\n"
+                    "link = hbf.sockets.Link(zmq.SUB, sys.argv[1], binds=False)\n"
+                    "time.sleep(60)", bench.out, program=sys.executable,
+                    cwd=pathlib.Path(__file__).parents[2] / "proto/python")
+    to_daemon, keepalive_timer = f"0100007F:{int(bench.out.split(':')[-1]):04X}", "02:"
+    bench.until(lambda: any(
+        row[2] == to_daemon and row[5].startswith(keepalive_timer)
+        for row in map(str.split, pathlib.Path("/proc/net/tcp").read_text().splitlines())))
+
+
+@pytest.mark.parametrize("transport", ["ipc", "tcp"])
+def test_an_estimator_may_be_killed_while_its_queue_is_full(bench, transport):
+    use(bench, transport)
+    daemon = bench.daemon(32, precoder="draws = 256; error_variance = [0.1];",
+                          sockets="csi_queue = 2;")
+    flood = bench.feed("--rate", 0, "--cov-every", 0)
+    bench.stats_when(lambda stats: stats["blocks_skipped"] > 0)
+    flood.kill()
+    bench.stats_when(lambda stats: stats["disconnects"]["csi"] == 1)
+    assert bench.finish(bench.feed("--blocks", 1)).returncode == 0
+    assert bench.stats_when(lambda stats: stats["estimator_restarts"] == 1)["rejected"] == 0
+    bench.stop(daemon)
