@@ -48,7 +48,7 @@ static const char *take_lock(const char *path, int *lock)
             return errno == EACCES && access(lock_path, F_OK) == 0
                        ? "another user's hbfd holds it, or has left its " LOCK_SUFFIX " file"
                        : strerror(errno);
-        struct stat held, named;
+        struct stat held = {0}, named;
         const int error = flock(*lock, LOCK_EX | LOCK_NB) || fstat(*lock, &held) ? errno : 0;
         if (!error && lstat(lock_path, &named) == 0 && named.st_ino == held.st_ino)
             return NULL;

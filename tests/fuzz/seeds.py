@@ -84,7 +84,8 @@ SEEDS = {
     "admission": [choice + frame for frame in messages() for choice in (b"\0", b"\x39")],
     "config": [(TESTS / "daemon/version1.conf").read_bytes(),
                b"array = { antennas = 0x10; chains = 4; }; /* a */ precoder: { noise = 1e-1 } // b"],
-    "keys": [(TESTS / "daemon/version1" / name).read_bytes() for name in ("allowed", "daemon.key")],
+    "keys": [(TESTS / "daemon/version1" / name).read_bytes()
+             for name in ("allowed", "daemon.key")],
     "mat": mats(),
     "message": messages(),
     "npy": arrays(),
