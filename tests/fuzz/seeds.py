@@ -83,7 +83,7 @@ def states():
 SEEDS = {
     "admission": [choice + frame for frame in messages() for choice in (b"\0", b"\x39")],
     "config": [(TESTS / "daemon/version1.conf").read_bytes(),
-               b"array = { antennas = 0x10; chains = 4; }; /* a */ precoder: { noise = 1e-1 } // b"],
+               b"array = { antennas = 0x10; chains = 4; }; /* a */ precoder: { noise = 1e-1 } //"],
     "keys": [(TESTS / "daemon/version1" / name).read_bytes()
              for name in ("allowed", "daemon.key")],
     "mat": mats(),
