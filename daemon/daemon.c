@@ -121,6 +121,7 @@ static bool run_threads(daemon_parts *parts, daemon_requests requests)
     eventfd_write(state->wake_analog, 1);
     if (started)
         pthread_join(block, NULL);
+    realtime_hurry(analog);
     pthread_join(analog, NULL);
     control_log_events(state);
     return served;

@@ -68,6 +68,11 @@ void realtime_give_way(void)
     pthread_setschedparam(pthread_self(), SCHED_IDLE, &(struct sched_param){0});
 }
 
+void realtime_hurry(pthread_t thread)
+{
+    pthread_setschedparam(thread, SCHED_OTHER, &(struct sched_param){0});
+}
+
 typedef struct launch {
     thread_role role;
     const daemon_config *config;

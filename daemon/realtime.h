@@ -27,6 +27,9 @@ void realtime_take_role(thread_role role, const daemon_config *config);
 /* From here on the calling thread runs only where nothing else wants to. It does not log. */
 void realtime_give_way(void);
 
+/* Undoes that where the system allows it, so that a busy host does not hold up the end. */
+void realtime_hurry(pthread_t thread);
+
 /* A ZeroMQ context whose threads are in place, or NULL. */
 void *realtime_open_context(const daemon_config *config);
 

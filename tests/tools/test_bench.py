@@ -9,6 +9,7 @@ import pytest
                                           ("sockets", 8)])
 def test_a_group_reports_its_cases_and_check_follows_them(bench, group, count):
     done = bench.run("bench", "--only", group, "--seconds", 0, "--json", "--check")
+    assert done.stdout, done.stderr
     report = json.loads(done.stdout)
     cases = report["cases"]
     assert len(cases) == count
