@@ -194,7 +194,7 @@ const config_key CONFIG_KEYS[] = {
     {KEY("realtime", priority, KEY_INTEGER, "0",
          "SCHED_FIFO priority of the block thread; 0 for none"),
      .most = 98},
-    {KEY("realtime", analog_yields, KEY_SWITCH, "true",
+    {KEY("realtime", analog_yields, KEY_SWITCH, "false",
          "Steer only on a processor that has nothing else to do")},
     {KEY("realtime", lock_memory, KEY_SWITCH, "false", "Keep all memory resident")},
     {KEY("realtime", busy_poll_us, KEY_INTEGER, "0", "Time to spin after a block before sleeping"),

@@ -27,7 +27,8 @@ static const option OPTIONS[] = {
     {OPTION("seconds", OPTION_REAL, seconds, "S", "for each case; three times that with sockets"),
      .most = 3600, .fallback = "1.5"},
     {OPTION("realtime", OPTION_TEXT, realtime, "KEYS",
-            "keys of hbfd's realtime group, to try them")},
+            "keys of hbfd's realtime group, to try them"),
+     .fallback = "analog_yields = true;"},
     {0},
 };
 

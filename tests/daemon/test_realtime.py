@@ -48,7 +48,8 @@ def wide_channel():
 def test_each_thread_runs_where_it_is_told(bench):
     first, last = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
     daemon = started(bench, f"""block_cpus = [{first}]; io_cpus = [{last}]; workers = 1;
-        analog_cpus = [{last}]; worker_cpus = [{last}]; control_cpus = [{first}];""")
+        analog_cpus = [{last}]; worker_cpus = [{last}]; control_cpus = [{first}];
+        analog_yields = true;""")
     tasks = threads(daemon)
     for name, cpu in [("hbfd-block", first), ("ZMQbg/IO/0", last), ("hbfd-analog", last),
                       ("hbfd-worker", last), ("hbfd", first)]:
@@ -60,7 +61,7 @@ def test_each_thread_runs_where_it_is_told(bench):
 
 
 def test_priority_and_locked_memory_are_taken(bench):
-    daemon = started(bench, "priority = 10; lock_memory = true; analog_yields = false;")
+    daemon = started(bench, "priority = 10; lock_memory = true;")
     link = Link(bench)
     link.steer(np.eye(32))
     link.steer(np.eye(32))

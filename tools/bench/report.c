@@ -15,9 +15,12 @@ void bench_print_machine(const bench *self)
 
 void bench_heading(const bench *self, const char *text)
 {
-    if (!self->rows)
-        printf("\n%s\n%-30s %8s %8s  %-10s %8s %8s %7s %8s %4s %6s\n", text, "", "median", "p99",
-               "against", "median", "p99", "ratio", "target", "FMA", "memcpy");
+    if (self->rows)
+        return;
+    putchar('\n');
+    print_escaped(stdout, text);
+    printf("\n%-30s %8s %8s  %-10s %8s %8s %7s %8s %4s %6s\n", "", "median", "p99", "against",
+           "median", "p99", "ratio", "target", "FMA", "memcpy");
 }
 
 static json_t *timing_json(timing time)

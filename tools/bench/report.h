@@ -20,7 +20,7 @@ typedef struct bench_row {
 typedef struct bench {
     machine host;
     double seconds;       /* for a case */
-    const char *realtime; /* keys of that group for hbfd, or NULL */
+    const char *realtime; /* keys of that group for hbfd */
     json_t *rows;         /* NULL to print text */
     unsigned count, missed;
 } bench;

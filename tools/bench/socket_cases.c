@@ -81,7 +81,7 @@ static bool start_peers(const bench *self, private_daemon *daemon, pid_t *echo,
     snprintf(
         settings, sizeof settings,
         "array = { antennas = %u; chains = %u; }; precoder = { noise = %e; }; realtime = { %s };\n",
-        SIZE.antennas, SIZE.chains, BENCH_NOISE, self->realtime ? self->realtime : "");
+        SIZE.antennas, SIZE.chains, BENCH_NOISE, self->realtime);
     snprintf(daemon->csi, sizeof daemon->csi, "%s", clients[0].in);
     snprintf(daemon->out, sizeof daemon->out, ">%.*s", PRIVATE_NAME_BYTES - 2, clients[0].out);
     *echo = echo_start(clients[1].in, clients[1].out);
@@ -127,7 +127,10 @@ static bool fill_pools(pool *blocks, pool *covariances)
 
 bool bench_sockets(bench *self)
 {
-    bench_heading(self, "Round trips of ECSI at 128,4,8: hbfd over the echo");
+    char heading[256];
+    snprintf(heading, sizeof heading,
+             "Round trips of ECSI at 128,4,8, with { %s }: hbfd over the echo", self->realtime);
+    bench_heading(self, heading);
     prctl(PR_SET_TIMERSLACK, 1000UL); /* ns; the usual 50 us would blur the pace */
     pool blocks = {0}, covariances = {0};
     const bool ok = fill_pools(&blocks, &covariances) &&
