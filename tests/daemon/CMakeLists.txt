@@ -33,3 +33,5 @@ target_sources(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon/guard.c)
 target_include_directories(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon)
 hbf_add_python_tests(bad_numbers reload state)
 hbf_add_python_tests(bad_messages overload peers)
+# It sets its load from the daemon's own speed, which another test would change.
+set_tests_properties(daemon/overload PROPERTIES RUN_SERIAL ON)

@@ -78,8 +78,7 @@ def test_no_covariance_is_lost_through_the_shortest_queue(bench):
 def test_a_stalled_front_end_delays_no_other_and_comes_back(bench, transport):
     if transport == "tcp":
         bench.out, = free_endpoints(1)
-    bench.daemon(8, chains=8, sockets="out_queue = 64; peer_timeout_s = 3600;",
-                 more="realtime = { analog_yields = false; };")
+    bench.daemon(8, chains=8, sockets="out_queue = 64; peer_timeout_s = 3600;")
     link = Link(bench)
     stalled = bench.socket(zmq.SUB)
     stalled.rcvhwm, stalled.rcvbuf = 1, 65536

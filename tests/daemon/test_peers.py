@@ -19,8 +19,11 @@ def use(bench, transport):
 
 def has_socket(process):
     """ZeroMQ starts its threads with its first socket."""
-    return any(name.read_text().startswith("ZMQbg")
-               for name in pathlib.Path(f"/proc/{process.pid}/task").glob("*/comm"))
+    try:
+        return any(name.read_text().startswith("ZMQbg")
+                   for name in pathlib.Path(f"/proc/{process.pid}/task").glob("*/comm"))
+    except (FileNotFoundError, ProcessLookupError):  # a thread ended during the look
+        return False
 
 
 class Station:
