@@ -100,13 +100,14 @@ static void send_what_is_due(client *self)
 /* False if no answer comes. */
 static bool exchange(client *self)
 {
-    send_what_is_due(self);
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     hbf_header header = {.kind = HBF_KIND_RF};
     const uint64_t deadline_ns = now_ns() + TIMEOUT_MS * NS_PER_MS; /* settings keep coming */
-    while (header.kind == HBF_KIND_RF && now_ns() < deadline_ns &&
-           zmq_msg_recv(&frame, self->receiver, 0) >= 0) {
+    while (header.kind == HBF_KIND_RF && now_ns() < deadline_ns) {
+        send_what_is_due(self); /* again after a setting, which may have cut the last wait short */
+        if (zmq_msg_recv(&frame, self->receiver, 0) < 0)
+            break;
         hbf_message_decode(zmq_msg_data(&frame), zmq_msg_size(&frame), &header);
         self->settings += header.epoch > self->epoch;
         self->epoch = header.epoch > self->epoch ? header.epoch : self->epoch;
