@@ -7,6 +7,8 @@ reports=$(mktemp -d)
 trap 'rm -rf "$reports"' EXIT
 here=$(dirname "$(realpath "$0")")
 export TSAN_OPTIONS="log_path='$reports/report' suppressions='$here/libraries.supp'"
+# The echo of `hbf bench` is forked from a process with threads, and starts its own.
+TSAN_OPTIONS+=" die_after_fork=0"
 
 # Recent kernels spread mappings wider than older runtimes can shadow.
 ! setarch -R true 2>/dev/null || set -- setarch -R "$@"

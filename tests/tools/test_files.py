@@ -180,7 +180,7 @@ def test_a_long_file_is_streamed(bench, path, form):
     page = bench.finish(process).stdout
     assert f"entry power    {4 / 16 / shape[0]:.6g}" in page and "16383 of 16384 blocks" in page
     assert re.search(rb"reading \[#* *\] \d+ of 16384", shown)
-    assert 0 < peak_kb < 150_000
+    assert 0 < peak_kb < 150_000 or "thread" in os.environ["HBF_SANITIZE"]  # its shadow memory
 
 
 def test_a_file_that_shrinks_is_an_error(bench, path):
