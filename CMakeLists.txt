@@ -46,6 +46,7 @@ if(HBF_PROGRAMS)
   add_subdirectory(proto/keys)
   add_subdirectory(daemon)
   add_subdirectory(tools)
+  add_subdirectory(systemd)
   add_subdirectory(proto/examples)
 endif()
 
