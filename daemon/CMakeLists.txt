@@ -1,5 +1,6 @@
 pkg_check_modules(ZLIB REQUIRED IMPORTED_TARGET zlib)
 pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig)
+pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 
 find_library(CSV_LIBRARY csv REQUIRED)
 
@@ -38,10 +39,12 @@ add_executable(hbfd
   log.c
   mailbox.c
   main.c
+  notifier.c
   outbound.c
   pdu_input.c
   peers.c
   publisher.c
+  pulse.c
   queues.c
   realtime.c
   refusal.c
@@ -49,6 +52,7 @@ add_executable(hbfd
   report.c
   ring.c
   saver.c
+  service.c
   sockets.c
   state_file.c
   stats.c
@@ -58,4 +62,5 @@ add_executable(hbfd
   users.c)
 target_link_libraries(hbfd PRIVATE libhbf hbfproto hbf_csv hbf_endpoint hbf_gnuradio_read
   hbf_gnuradio_write hbf_keys hbf_quantiser hbf_text hbf_warnings
-  PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG PkgConfig::ZLIB Threads::Threads m)
+  PkgConfig::ZMQ PkgConfig::JANSSON PkgConfig::LIBCONFIG PkgConfig::SYSTEMD PkgConfig::ZLIB
+  Threads::Threads m)

@@ -31,7 +31,7 @@ struct access_control {
     unsigned claim_count;
 };
 
-access_control *access_create(void *context, const daemon_config *config)
+access_control *access_create(void *context, const daemon_config *config, const keyring *keys)
 {
     access_control *self = calloc(1, sizeof *self);
     if (!self) {
@@ -39,15 +39,14 @@ access_control *access_create(void *context, const daemon_config *config)
         return NULL;
     }
     self->config = config;
-    if (keyring_load(&self->keys, config)) {
-        if (!self->keys.in_use)
-            return self;
-        self->requests = zmq_socket(context, ZMQ_REP);
-        if (self->requests && set_option(self->requests, ZMQ_LINGER, 0) &&
-            zmq_bind(self->requests, "inproc://zeromq.zap.01") == 0)
-            return self;
-        log_line(LEVEL_ERROR, "cannot check keys: %s", zmq_strerror(zmq_errno()));
-    }
+    self->keys = *keys;
+    if (!keys->in_use)
+        return self;
+    self->requests = zmq_socket(context, ZMQ_REP);
+    if (self->requests && set_option(self->requests, ZMQ_LINGER, 0) &&
+        zmq_bind(self->requests, "inproc://zeromq.zap.01") == 0)
+        return self;
+    log_line(LEVEL_ERROR, "cannot check keys: %s", zmq_strerror(zmq_errno()));
     access_destroy(self);
     return NULL;
 }

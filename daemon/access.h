@@ -9,7 +9,7 @@ typedef struct access_control access_control;
 
 /* Before any socket is opened, since ZeroMQ lets every key in while nobody checks them. NULL, with
  * the cause logged. It borrows the configuration. */
-access_control *access_create(void *context, const daemon_config *config);
+access_control *access_create(void *context, const daemon_config *config, const keyring *keys);
 
 /* After the sockets have been closed, and before their context ends. Accepts NULL. */
 void access_destroy(access_control *self);

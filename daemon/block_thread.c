@@ -178,6 +178,7 @@ static unsigned drain(block_thread *self)
     for (unsigned count = 0; count < MAX_DRAIN; count++) {
         inbound message = {0};
         refusal reason;
+        pulse_beat(&self->state->block_pulse);
         if (!intake_receive(&self->in, &message, &reason))
             return count;
         if (reason != REFUSAL_NONE)
@@ -208,8 +209,8 @@ static bool find_newest(block_thread *self, uint64_t busy_ns)
 {
     unsigned count = drain(self);
     if (busy_ns > 0 && count >= self->full_queue) {
-        const uint64_t silence_ns =
-            MAX(WAKING_NS + NS_PER_BYTE * self->newest.frame_size, busy_ns / SILENCES_IN_BLOCK);
+        const uint64_t silence_ns = MAX(WAKING_NS + NS_PER_BYTE * self->newest.frame_size,
+                                        MIN(busy_ns / SILENCES_IN_BLOCK, NS_PER_S));
         const uint64_t end_ns = monotonic_ns() + MAX(busy_ns, 2 * silence_ns);
         while (monotonic_ns() < end_ns && (count == MAX_DRAIN || await_input(self, silence_ns)))
             count = drain(self);
@@ -298,6 +299,7 @@ static uint64_t serve_newest(block_thread *self)
     if (!inbound_is_accepted(&self->newest))
         return 0;
     const uint64_t start_ns = monotonic_ns();
+    pulse_begin_block(&self->state->block_pulse, &self->newest.block, self->config);
     serve(self, &self->newest);
     return monotonic_ns() - start_ns;
 }

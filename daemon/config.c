@@ -274,6 +274,28 @@ static void check_access(reader *self)
                  "a group's name or number");
 }
 
+/* ZeroMQ selects by a message's first bytes, and GNU Radio's have no cell there. */
+static void check_bus(reader *self)
+{
+    const daemon_config *config = self->config;
+    if (config->shared_bus && (config->input_format == INPUT_GR_PDU ||
+                               (config->input_format == INPUT_GR_STREAM && !*config->input_key)))
+        complain(self, find(self, "sockets", "shared_bus"), "sockets", "shared_bus",
+                 "nothing would select this array's messages",
+                 "input.format \"hbf\", or \"gr-stream\" with an input.key");
+}
+
+/* systemd lists a unit's StateDirectory= there, with colons between several. */
+static void settle_state(reader *self)
+{
+    const char *given = getenv("STATE_DIRECTORY");
+    char *directory = self->config->state_directory;
+    if (!*directory && given &&
+        snprintf(directory, CONFIG_TEXT_BYTES, "%.*s", (int)strcspn(given, ":"), given) >=
+            CONFIG_TEXT_BYTES)
+        complain(self, NULL, "", "STATE_DIRECTORY", "too long", "a path of under 1024 bytes");
+}
+
 static void check_together(reader *self)
 {
     const daemon_config *config = self->config;
@@ -285,6 +307,7 @@ static void check_together(reader *self)
     }
     check_dead_antennas(self);
     check_access(self);
+    check_bus(self);
     check_input_size(self, "users", config->input_users, config->max_users);
     check_input_size(self, "subbands", config->input_subbands, config->max_subbands);
     if (config->source == SOURCE_INSTANT && config->lead_blocks > 0)
@@ -309,8 +332,10 @@ bool daemon_config_load(daemon_config *config, const char *path)
                  config_error_text(&self.file));
     if (self.valid)
         check_together(&self);
-    if (self.valid)
+    if (self.valid) {
         settle_output(&self);
+        settle_state(&self);
+    }
     config_destroy(&self.file);
     free(text);
     return self.valid;

@@ -66,7 +66,7 @@ typedef struct daemon_config {
     char input_key[CONFIG_TEXT_BYTES];
     output_config output;
     endpoint_list csi, out, stats;
-    unsigned csi_queue, out_queue, queue_mib, heartbeat_s, peer_timeout_s;
+    unsigned csi_queue, out_queue, queue_mib, heartbeat_s, peer_timeout_s, shared_bus;
     char ipc_mode[CONFIG_TEXT_BYTES], ipc_group[CONFIG_TEXT_BYTES];
     char key_file[CONFIG_TEXT_BYTES];
     char allowed_file[CONFIG_TEXT_BYTES], readers_file[CONFIG_TEXT_BYTES];

@@ -151,6 +151,8 @@ const config_key CONFIG_KEYS[] = {
     {KEY("sockets", csi, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5700\"", "Estimators; connects")},
     {KEY("sockets", out, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5701\"", "Front ends; binds")},
     {KEY("sockets", stats, KEY_ENDPOINTS, "\"tcp://127.0.0.1:5702\"", "Stats requests; binds")},
+    {KEY("sockets", shared_bus, KEY_SWITCH, "false",
+         "Other arrays share csi, so subscribe only to this cell")},
     {KEY("sockets", csi_queue, KEY_INTEGER, "16", "Messages held from each estimator"), .least = 2,
      .most = 100000},
     {KEY("sockets", out_queue, KEY_INTEGER, "256", "Messages held for each front end"), .least = 64,
@@ -176,7 +178,7 @@ const config_key CONFIG_KEYS[] = {
     {KEY("security", insecure, KEY_SWITCH, "false", "Allow other hosts without keys")},
 
     {KEY_AT("state", "directory", state_directory, KEY_TEXT, "\"\"",
-            "Where the beams are saved for a restart"),
+            "Where the beams are saved; empty for systemd's folder, or nowhere"),
      .is_path = true},
     {KEY_AT("state", "period_s", save_period_s, KEY_REAL, "1", "The least time between saves"),
      .least = 0.01, .most = 1e6},

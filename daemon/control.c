@@ -2,6 +2,7 @@
 
 #include "log.h"
 #include "reload.h"
+#include "service.h"
 #include "stats_answer.h"
 
 #include <sys/eventfd.h>
@@ -26,6 +27,8 @@ static void tend_peers(daemon_state *state)
 
 bool control_run(daemon_state *state, void *stats_socket, daemon_requests requests)
 {
+    service unit;
+    service_ready(&unit, state);
     for (;;) {
         zmq_pollitem_t items[] = {
             {.fd = requests.stop, .events = ZMQ_POLLIN},
@@ -41,8 +44,12 @@ bool control_run(daemon_state *state, void *stats_socket, daemon_requests reques
         control_log_events(state);
         tend_peers(state);
         eventfd_t count;
-        if (items[2].revents && eventfd_read(requests.reload, &count) == 0)
+        if (items[2].revents && eventfd_read(requests.reload, &count) == 0) {
+            service_begin_reload();
             reload_config(state);
+            service_end_reload(&unit);
+        }
+        service_tend(&unit);
         if (items[3].revents)
             access_admit(state->gate);
         if (items[1].revents)

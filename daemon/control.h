@@ -1,4 +1,4 @@
-/* The control thread: answers stats requests and writes the log. */
+/* The control thread: answers stats requests, writes the log and informs the service manager. */
 #ifndef DAEMON_CONTROL_H
 #define DAEMON_CONTROL_H
 

@@ -7,6 +7,7 @@
 #include "history.h"
 #include "log.h"
 #include "realtime.h"
+#include "service.h"
 #include "sockets.h"
 
 #include <errno.h>
@@ -33,7 +34,17 @@ static hbf_status create_shared(daemon_state *state)
     return steering_init(&state->steerer, state->array, config, history_capacity(config));
 }
 
-static bool create_parts(daemon_parts *parts)
+static bool read_files(daemon_state *state, keyring *keys)
+{
+    if (!calibration_create_array(&state->calibration, &state->array, &state->config))
+        return false;
+    for (unsigned file = 0; file < CALIBRATION_FILES; file++)
+        if (*state->calibration.summaries[file])
+            log_line(LEVEL_INFO, "%s", state->calibration.summaries[file]);
+    return keyring_load(keys, &state->config);
+}
+
+static bool create_parts(daemon_parts *parts, const keyring *keys)
 {
     daemon_state *state = &parts->state;
     state->wake_block = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
@@ -44,14 +55,9 @@ static bool create_parts(daemon_parts *parts)
         return false;
     }
 
-    if (!calibration_create_array(&state->calibration, &state->array, &state->config))
-        return false;
-    for (unsigned file = 0; file < CALIBRATION_FILES; file++)
-        if (*state->calibration.summaries[file])
-            log_line(LEVEL_INFO, "%s", state->calibration.summaries[file]);
     realtime_keep_freed_memory(); /* only now, so that a large table's text is given back */
 
-    state->gate = access_create(parts->context, &state->config);
+    state->gate = access_create(parts->context, &state->config, keys);
     if (state->gate)
         parts->stats =
             open_stats_socket(parts->context, &state->config, state->gate, &state->stats_peers);
@@ -111,11 +117,14 @@ static bool run_threads(daemon_parts *parts, daemon_requests requests)
         return false;
     const bool started =
         realtime_start_thread(&block, ROLE_BLOCK, &state->config, block_thread_run, parts->block);
+    if (started)
+        pthread_getcpuclockid(block, &state->block_pulse.clock);
     realtime_take_role(ROLE_CONTROL, &state->config);
     realtime_lock_memory(&state->config);
     log_never_wait();
     const bool served = started && control_run(state, parts->stats, requests);
 
+    service_stopping();
     atomic_store(&state->stopping, true);
     eventfd_write(state->wake_block, 1);
     eventfd_write(state->wake_analog, 1);
@@ -146,19 +155,23 @@ bool daemon_check(const daemon_config *config, FILE *stream)
     return valid;
 }
 
-bool daemon_run(const daemon_config *config, const char *config_path, daemon_requests requests)
+daemon_end daemon_run(const daemon_config *config, const char *config_path,
+                      daemon_requests requests)
 {
     daemon_parts *parts = calloc(1, sizeof *parts);
     if (!parts) {
         log_line(LEVEL_ERROR, "cannot start: %s", strerror(errno));
-        return false;
+        return DAEMON_FAILED;
     }
+    parts->state.wake_block = parts->state.wake_analog = -1;
     parts->state.config = parts->state.reloaded = *config;
     parts->state.config_path = config_path;
     parts->state.started_ns = monotonic_ns();
     const char *blas = hbf_blas_use_one_thread();
 
-    bool served = create_parts(parts);
+    keyring keys;
+    const bool valid = read_files(&parts->state, &keys);
+    bool served = valid && create_parts(parts, &keys);
     if (served) {
         log_line(LEVEL_INFO,
                  "version %s, cell %u: %u antennas, %u chains (%s), %s, source %s; "
@@ -169,5 +182,5 @@ bool daemon_run(const daemon_config *config, const char *config_path, daemon_req
         served = run_threads(parts, requests);
     }
     destroy_parts(parts);
-    return served;
+    return served ? DAEMON_STOPPED : valid ? DAEMON_FAILED : DAEMON_MISCONFIGURED;
 }

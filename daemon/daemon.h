@@ -6,6 +6,7 @@
 #include "access.h"
 #include "calibration.h"
 #include "peers.h"
+#include "pulse.h"
 #include "steering.h"
 
 enum { ANALOG_QUEUE = 8 }; /* messages that may wait for the analog thread */
@@ -34,6 +35,7 @@ typedef struct daemon_state {
 
     report block_report, analog_report;
     timings digital_durations;
+    pulse block_pulse;
 } daemon_state;
 
 /* Reads the files that a configuration names. If they are valid it prints the configuration, and
@@ -45,7 +47,11 @@ typedef struct daemon_requests {
     int stop, reload;
 } daemon_requests;
 
-/* Serves until it is asked to stop. False, with the cause logged, if it cannot. */
-bool daemon_run(const daemon_config *config, const char *config_path, daemon_requests requests);
+/* Trying again cannot cure DAEMON_MISCONFIGURED, which is a mistake in a file. */
+typedef enum daemon_end { DAEMON_STOPPED, DAEMON_FAILED, DAEMON_MISCONFIGURED } daemon_end;
+
+/* Serves until it is asked to stop. If it cannot, it logs the cause. */
+daemon_end daemon_run(const daemon_config *config, const char *config_path,
+                      daemon_requests requests);
 
 #endif

@@ -1,6 +1,7 @@
 /* hbfd's command line and signals. */
 #include "daemon.h"
 #include "log.h"
+#include "service.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -8,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sysexits.h>
 #include <unistd.h>
 
 enum { EXIT_USAGE = 2 };
@@ -27,7 +29,8 @@ static const char USAGE[] =
     "  precoder = { noise = 0.1; };\n"
     "\n"
     "HBF_KERNEL=avx512|avx2|neon|generic forces an instruction set.\n"
-    "SIGTERM and SIGINT end the daemon with status 0. SIGHUP reloads the file.\n";
+    "SIGTERM and SIGINT end the daemon with status 0. SIGHUP reloads the file.\n"
+    "A mistake in a file stops start-up with status 78, and any other failure with 1.\n";
 
 static daemon_requests requests = {-1, -1};
 
@@ -56,14 +59,25 @@ static bool catch_signals(void)
     return false;
 }
 
-static int run(const char *path, bool check_only)
+static int check(const char *path)
 {
     daemon_config config;
-    if (!daemon_config_load(&config, path))
-        return EXIT_FAILURE;
-    if (check_only)
-        return daemon_check(&config, stdout) && fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
-    return catch_signals() && daemon_run(&config, path, requests) ? EXIT_SUCCESS : EXIT_FAILURE;
+    return daemon_config_load(&config, path) && daemon_check(&config, stdout) && fflush(stdout) == 0
+               ? EXIT_SUCCESS
+               : EXIT_FAILURE;
+}
+
+static int serve(const char *path)
+{
+    static const int STATUSES[] = {[DAEMON_STOPPED] = EXIT_SUCCESS,
+                                   [DAEMON_FAILED] = EXIT_FAILURE,
+                                   [DAEMON_MISCONFIGURED] = EX_CONFIG};
+    daemon_config config;
+    daemon_end end = DAEMON_MISCONFIGURED;
+    if (daemon_config_load(&config, path))
+        end = catch_signals() ? daemon_run(&config, path, requests) : DAEMON_FAILED;
+    service_end(end != DAEMON_STOPPED);
+    return STATUSES[end];
 }
 
 int main(int argc, char **argv)
@@ -73,6 +87,7 @@ int main(int argc, char **argv)
                                             {"help", no_argument, NULL, 'h'},
                                             {"version", no_argument, NULL, 'v'},
                                             {0}};
+    log_find_journal();
     const char *path = NULL;
     bool check_only = false;
     for (int option; (option = getopt_long(argc, argv, "c:h", OPTIONS, NULL)) != -1;) {
@@ -98,5 +113,5 @@ int main(int argc, char **argv)
         log_line(LEVEL_ERROR, "expected --config FILE and no other argument; try hbfd --help");
         return EXIT_USAGE;
     }
-    return run(path, check_only);
+    return check_only ? check(path) : serve(path);
 }

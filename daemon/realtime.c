@@ -26,6 +26,7 @@ static const struct {
     [ROLE_ANALOG] = {"analog", offsetof(daemon_config, analog_cpus), -1},
     [ROLE_CONTROL] = {"control", offsetof(daemon_config, control_cpus), -1},
     [ROLE_SAVER] = {"saver", offsetof(daemon_config, control_cpus), -1},
+    [ROLE_NOTIFIER] = {"notifier", offsetof(daemon_config, control_cpus), -1},
     [ROLE_WORKER] = {"worker", offsetof(daemon_config, worker_cpus), 0},
 };
 

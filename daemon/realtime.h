@@ -13,7 +13,8 @@ typedef enum thread_role {
     ROLE_ANALOG,
     ROLE_CONTROL,
     ROLE_WORKER,
-    ROLE_SAVER
+    ROLE_SAVER,
+    ROLE_NOTIFIER
 } thread_role;
 
 /* False, with the cause logged, if there is no thread. `run` starts once the thread is in place,

@@ -107,7 +107,9 @@ static const char *explain(const refusal_event *event, const daemon_config *conf
                  hbf_payload_entries(&event->header));
         return text;
     case REFUSAL_CELL:
-        snprintf(text, TEXT_BYTES, "expected cell %u, not %u", config->cell, event->header.cell);
+        snprintf(text, TEXT_BYTES,
+                 "expected cell %u, not %u; if arrays share this link, set sockets.shared_bus",
+                 config->cell, event->header.cell);
         return text;
     case REFUSAL_SOURCE:
         snprintf(text, TEXT_BYTES, "expected no COV while analog.source is \"%s\"",

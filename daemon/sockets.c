@@ -5,7 +5,9 @@
 #include "socket_calls.h"
 
 #include <endpoint_syntax.h>
+#include <hbf/message.h>
 #include <inttypes.h>
+#include <string.h>
 #include <zmq.h>
 
 enum { MS_PER_S = 1000 };
@@ -82,6 +84,27 @@ static void log_queue(const char *key, queue_size size, const daemon_config *con
                   : ", which is above sockets.queue_mib; lower precoder.max_users or max_subbands");
 }
 
+/* On a link of its own it takes everything, so that a wrong message is counted instead of
+ * vanishing. On a bus, the publisher's side holds back what is for others. */
+static bool subscribe(void *socket, const daemon_config *config)
+{
+    static const hbf_kind KINDS[] = {HBF_KIND_COV, HBF_KIND_CSI, HBF_KIND_ECSI};
+    if (!config->shared_bus)
+        return zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0) == 0;
+
+    log_line(LEVEL_INFO, "sockets.csi: a shared bus, so only messages for cell %u will be seen",
+             config->cell);
+    for (size_t index = 0; index < sizeof KINDS / sizeof KINDS[0]; index++) {
+        unsigned char prefix[HBF_HEADER_SIZE];
+        hbf_header_encode(&(hbf_header){.kind = KINDS[index], .cell = (uint16_t)config->cell},
+                          prefix);
+        if (zmq_setsockopt(socket, ZMQ_SUBSCRIBE, prefix, HBF_PREFIX_CELL_SIZE) != 0)
+            return false;
+    }
+    return config->input_format != INPUT_GR_STREAM ||
+           zmq_setsockopt(socket, ZMQ_SUBSCRIBE, config->input_key, strlen(config->input_key)) == 0;
+}
+
 void *open_csi_socket(void *context, const daemon_config *config, access_control *gate,
                       peers *watch)
 {
@@ -89,10 +112,9 @@ void *open_csi_socket(void *context, const daemon_config *config, access_control
     log_queue("csi", queue, config);
     watch->logs_disconnects = true;
 
-    /* It subscribes to everything, so that a wrong message is counted instead of vanishing. */
     void *socket = zmq_socket(context, ZMQ_SUB);
-    const bool ready = prepare(context, socket, "csi", queue, config, watch) &&
-                       zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0) == 0;
+    const bool ready =
+        prepare(context, socket, "csi", queue, config, watch) && subscribe(socket, config);
     return finish(socket, ready, "csi", &config->csi, false, gate, watch);
 }
 

@@ -257,7 +257,7 @@ def test_a_mistake_stops_the_check_and_the_daemon(bench, calibration, text):
     done = check(bench, calibration)
     assert (done.returncode, done.stdout) == (1, "") and f"{bench.folder}/{text}" in done.stderr
     done = bench.finish(bench.daemon(4, chains=2, more=f"calibration = {{ {calibration} }};"))
-    assert done.returncode == 1 and text.split(": ", 1)[1] in done.stderr
+    assert done.returncode == 78 and text.split(": ", 1)[1] in done.stderr
 
 
 def test_a_table_that_contradicts_the_sense_gets_a_warning(bench):

@@ -128,4 +128,4 @@ def test_a_stream_takes_its_size_from_a_stream_that_comes_in(bench):
 def test_a_stream_that_could_not_be_read_is_refused(bench, output, more, complaint):
     daemon = bench.daemon(ANTENNAS, more=f'output = {{ format = "gr-stream"; {output} }}; {more}')
     done = bench.finish(daemon)
-    assert done.returncode == 1 and complaint in done.stderr
+    assert done.returncode == 78 and complaint in done.stderr

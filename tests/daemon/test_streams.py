@@ -172,4 +172,4 @@ def test_tracking_a_stream_steers_as_tracking_messages_does(bench):
     ('format = "gr-pdu"; users = 5;', "input.users: bad value; expected an integer from 1 to 4")])
 def test_the_block_size_must_be_configured(bench, given, complaint):
     done = bench.finish(bench.daemon(precoder="max_users = 4;", more=f"input = {{ {given} }};"))
-    assert done.returncode == 1 and complaint in done.stderr
+    assert done.returncode == 78 and complaint in done.stderr
