@@ -3,4 +3,4 @@ target_sources(test_systemd_pulse PRIVATE ${PROJECT_SOURCE_DIR}/daemon/pulse.c)
 target_include_directories(test_systemd_pulse PRIVATE ${PROJECT_SOURCE_DIR}/daemon)
 
 hbf_add_python_tests(bus journal notify watchdog)
-hbf_add_python_tests(FULL units)
+hbf_add_python_tests(FULL container units)
