@@ -1,7 +1,7 @@
 pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET GLOBAL openblas)
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET GLOBAL lapacke)
 
-add_library(libhbf STATIC
+add_library(hbf_objects OBJECT
   analog/analog.c
   analog/captured.c
   analog/climb.c
@@ -38,33 +38,53 @@ add_library(libhbf STATIC
   digital/rate.c
   digital/saa.c
   digital/selection.c
-  digital/wmmse.c
-  kernels/dispatch.c)
-set_target_properties(libhbf PROPERTIES OUTPUT_NAME hbf)
-target_include_directories(libhbf PUBLIC include PRIVATE .)
-target_compile_definitions(libhbf PRIVATE HBF_VERSION="${PROJECT_VERSION}")
-target_compile_options(libhbf PRIVATE -fno-math-errno)
-target_link_libraries(libhbf PRIVATE hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE m)
+  digital/wmmse.c)
+target_include_directories(hbf_objects PRIVATE include .)
+target_compile_definitions(hbf_objects PRIVATE HBF_VERSION="${PROJECT_VERSION}")
+target_compile_options(hbf_objects PRIVATE -fno-math-errno)
+target_link_libraries(hbf_objects PRIVATE hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE)
+set(parts hbf_objects)
 
 # One source, compiled for each instruction set; dispatch.c chooses among them at run time.
-function(hbf_add_kernel name)
+macro(hbf_add_kernel name)
   string(TOUPPER ${name} upper)
-  add_library(kernel_${name} OBJECT kernels/kernel.c)
-  target_include_directories(kernel_${name} PRIVATE include .)
-  target_compile_definitions(kernel_${name} PRIVATE KERNEL_${upper} KERNEL_NAME=${name})
-  target_compile_options(kernel_${name} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
-  target_link_libraries(kernel_${name} PRIVATE hbf_warnings)
-  target_sources(libhbf PRIVATE $<TARGET_OBJECTS:kernel_${name}>)
-  set_property(SOURCE kernels/dispatch.c APPEND PROPERTY COMPILE_DEFINITIONS HAVE_KERNEL_${upper})
-endfunction()
+  add_library(hbf_kernel_${name} OBJECT kernels/kernel.c)
+  target_include_directories(hbf_kernel_${name} PRIVATE include .)
+  target_compile_definitions(hbf_kernel_${name} PRIVATE KERNEL_${upper} KERNEL_NAME=${name})
+  target_compile_options(hbf_kernel_${name} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
+  target_link_libraries(hbf_kernel_${name} PRIVATE hbf_warnings)
+  list(APPEND parts hbf_kernel_${name})
+  list(APPEND kernels HAVE_KERNEL_${upper})
+endmacro()
 
 hbf_add_kernel(generic)
-if(HBF_TESTS AND NOT CMAKE_CROSSCOMPILING)
-  hbf_add_kernel(wide -O1 -Wno-psabi)
-endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   hbf_add_kernel(avx2 -mavx2 -mfma)
   hbf_add_kernel(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   hbf_add_kernel(neon)
+endif()
+
+add_library(hbf_dispatch OBJECT kernels/dispatch.c)
+target_include_directories(hbf_dispatch PRIVATE include .)
+target_compile_definitions(hbf_dispatch PRIVATE ${kernels})
+target_link_libraries(hbf_dispatch PRIVATE hbf_warnings)
+
+hbf_add_public_library(hbf hbf ${parts} hbf_dispatch)
+target_link_libraries(hbf_shared PRIVATE PkgConfig::OPENBLAS PkgConfig::LAPACKE)
+target_link_libraries(hbf_static PRIVATE
+  "$<BUILD_INTERFACE:PkgConfig::OPENBLAS;PkgConfig::LAPACKE>"
+  $<INSTALL_INTERFACE:PkgConfig::HBF_ALGEBRA>)
+add_library(libhbf ALIAS hbf_static)
+
+# For the library's own tests: its private symbols are in reach, and it has one more kernel.
+if(HBF_TESTS)
+  if(NOT CMAKE_CROSSCOMPILING)
+    hbf_add_kernel(wide -O1 -Wno-psabi)
+  endif()
+  list(TRANSFORM parts REPLACE ".+" "$<TARGET_OBJECTS:\\0>")
+  add_library(hbf_internals STATIC kernels/dispatch.c ${parts})
+  target_include_directories(hbf_internals PUBLIC include .)
+  target_compile_definitions(hbf_internals PRIVATE ${kernels})
+  target_link_libraries(hbf_internals PUBLIC PkgConfig::OPENBLAS PkgConfig::LAPACKE m)
 endif()

@@ -1,6 +1,12 @@
-add_library(hbfproto STATIC message.c payload.c)
-target_include_directories(hbfproto PUBLIC include)
-target_link_libraries(hbfproto PRIVATE hbf_warnings m)
+add_library(hbfproto_objects OBJECT message.c payload.c)
+target_include_directories(hbfproto_objects PRIVATE include)
+target_link_libraries(hbfproto_objects PRIVATE hbf_warnings)
+hbf_add_public_library(proto hbfproto hbfproto_objects)
+add_library(hbfproto ALIAS hbfproto_static)
+
+if(NOT HBF_PROGRAMS AND NOT HBF_TESTS)
+  return()
+endif()
 
 # Shared by hbfd and hbf, and no part of the public library.
 add_library(hbf_endpoint STATIC endpoint/endpoint_syntax.c endpoint/ipc_probe.c)

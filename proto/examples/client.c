@@ -1,4 +1,5 @@
 /* Steers hbfd on two users, sends their channel, and prints what they would receive.
+ * Build: cc -o example_client client.c $(pkg-config --cflags --libs hbfproto libzmq) -lm
  * Usage: example_client [CSI OUT], the endpoints of an hbfd with 32 antennas. */
 #include <complex.h>
 #include <hbf/message.h>

@@ -24,7 +24,7 @@ enum {
 };
 
 /* Two floats, real part first: numpy's complex64 and C++'s std::complex<float>. */
-typedef float _Complex hbf_complex;
+__extension__ typedef float _Complex hbf_complex;
 
 typedef enum hbf_status {
     HBF_OK = 0,

@@ -54,7 +54,8 @@ enum {
                         */
 };
 
-/* The fields of the 64-byte header, in host form. */
+/* The fields of the 64-byte header, in host form. Every byte of that header is taken, so this
+ * struct never grows: a message gains new content as extension records. */
 typedef struct hbf_header {
     hbf_kind kind;
     uint16_t cell, format;
