@@ -18,6 +18,7 @@ target_link_libraries(hbf_csv PUBLIC libhbf PRIVATE hbf_warnings ${CSV_LIBRARY} 
 add_executable(hbfd
   access.c
   analog_thread.c
+  beam_snapshot.c
   block_pool.c
   block_thread.c
   calibration.c

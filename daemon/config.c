@@ -305,6 +305,9 @@ static void check_together(reader *self)
         complain(self, find(self, "array", "chains"), "array", "chains",
                  "more chains than antennas", allowed);
     }
+    if (config->antennas % config->rows != 0)
+        complain(self, find(self, "geometry", "rows"), "geometry", "rows",
+                 "the rows are not equally long", "a divisor of array.antennas");
     check_dead_antennas(self);
     check_access(self);
     check_bus(self);

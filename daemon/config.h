@@ -11,6 +11,8 @@ typedef enum analog_source { SOURCE_COVARIANCE, SOURCE_TRACKED, SOURCE_INSTANT }
 
 typedef enum phase_sense { SENSE_LEAD, SENSE_LAG } phase_sense;
 
+typedef enum antenna_numbering { NUMBERING_ROWS, NUMBERING_COLUMNS } antenna_numbering;
+
 typedef enum input_format { INPUT_HBF, INPUT_GR_STREAM, INPUT_GR_PDU } input_format;
 
 typedef struct endpoint_list {
@@ -52,6 +54,8 @@ typedef struct daemon_config {
     unsigned version, cell;
     unsigned antennas, chains, connection, phase_states;
     double antenna_limit, chain_limit;
+    unsigned rows, numbering;
+    double column_spacing, row_spacing;
     unsigned sense;
     id_list dead_antennas;
     char offsets[CONFIG_TEXT_BYTES], table[CONFIG_TEXT_BYTES];
@@ -79,7 +83,7 @@ typedef struct daemon_config {
 
 /* The spellings of each choice, by value, ending with NULL. */
 extern const char *const CONNECTION_NAMES[], *const METHOD_NAMES[], *const SOURCE_NAMES[];
-extern const char *const INPUT_FORMAT_NAMES[];
+extern const char *const INPUT_FORMAT_NAMES[], *const NUMBERING_NAMES[];
 
 /* The samples in a block from GNU Radio. */
 size_t config_input_samples(const daemon_config *config);

@@ -15,6 +15,8 @@ const char *const SOURCE_NAMES[] = {[SOURCE_COVARIANCE] = "covariance",
                                     [SOURCE_TRACKED] = "tracked",
                                     [SOURCE_INSTANT] = "instant",
                                     NULL};
+const char *const NUMBERING_NAMES[] = {
+    [NUMBERING_ROWS] = "rows", [NUMBERING_COLUMNS] = "columns", NULL};
 static const char *const SENSE_NAMES[] = {[SENSE_LEAD] = "lead", [SENSE_LAG] = "lag", NULL};
 const char *const INPUT_FORMAT_NAMES[] = {
     [INPUT_HBF] = "hbf", [INPUT_GR_STREAM] = "gr-stream", [INPUT_GR_PDU] = "gr-pdu", NULL};
@@ -56,6 +58,15 @@ const config_key CONFIG_KEYS[] = {
     {KEY("array", chain_limit, KEY_REAL, "0",
          "The most power in one chain's weights; 0 for no limit"),
      .most = 1e30},
+
+    {KEY("geometry", rows, KEY_INTEGER, "1", "For the monitor's beam patterns: rows of antennas"),
+     .least = 1, .most = HBF_MAX_ANTENNAS, .reloads = true},
+    {KEY("geometry", numbering, KEY_CHOICE, "\"rows\"", "What antenna numbers run along"),
+     .choices = NUMBERING_NAMES, .reloads = true},
+    {KEY("geometry", column_spacing, KEY_REAL, "0.5", "Wavelengths between neighbours in a row"),
+     .least = 0.01, .most = 10, .reloads = true},
+    {KEY("geometry", row_spacing, KEY_REAL, "0.5", "Wavelengths between rows"), .least = 0.01,
+     .most = 10, .reloads = true},
 
     {KEY("calibration", sense, KEY_CHOICE, "\"lead\"", "Whether a higher code advances or delays"),
      .choices = SENSE_NAMES},

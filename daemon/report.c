@@ -40,6 +40,8 @@ void report_publish(report *self)
 void timings_record(timings *self, uint64_t duration_ns)
 {
     const uint64_t count = atomic_load_explicit(&self->count, memory_order_relaxed);
+    const uint64_t total_ns = atomic_load_explicit(&self->total_ns, memory_order_relaxed);
+    atomic_store_explicit(&self->total_ns, total_ns + duration_ns, memory_order_relaxed);
     atomic_store_explicit(&self->recent_us[count % RECENT_TIMINGS], (float)duration_ns / NS_PER_US,
                           memory_order_relaxed);
     atomic_store_explicit(&self->count, count + 1, memory_order_release);

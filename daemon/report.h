@@ -39,7 +39,7 @@ typedef struct report {
 
 /* The durations of one stage's recent runs. One thread records them. */
 typedef struct timings {
-    _Atomic uint64_t count;
+    _Atomic uint64_t count, total_ns;
     _Atomic float recent_us[RECENT_TIMINGS];
 } timings;
 

@@ -52,6 +52,7 @@ static json_t *percentiles(timings *durations)
 
     json_t *object = json_object();
     set_count(object, "count", count);
+    set_count(object, "total", atomic_load(&durations->total_ns) / NS_PER_US);
     for (size_t rank = 0; rank < sizeof RANKS / sizeof RANKS[0]; rank++)
         set_real(object, RANKS[rank].key,
                  kept > 0 ? sorted[(kept * RANKS[rank].percent - 1) / 100] : NAN);
@@ -73,6 +74,10 @@ static void add_identity(json_t *stats, const daemon_state *state)
     set_text(stats, "connection", CONNECTION_NAMES[config->connection]);
     set_count(stats, "phase_states", config->phase_states);
     set_count(stats, "budget_us", config->budget_us);
+    json_object_set_new(stats, "geometry",
+                        json_pack("{si ss sf sf}", "rows", (int)config->rows, "numbering",
+                                  NUMBERING_NAMES[config->numbering], "column_spacing",
+                                  config->column_spacing, "row_spacing", config->row_spacing));
 }
 
 static void add_counters(json_t *stats, const tally *block, const tally *analog)
@@ -187,4 +192,9 @@ json_t *stats_collect(daemon_state *state)
     add_upkeep(stats, state, block);
     add_last_block(stats, block, state->reloaded.stale_s);
     return stats;
+}
+
+json_t *stats_collect_beams(daemon_state *state)
+{
+    return beam_snapshot_describe(&state->steerer.shown, &state->config);
 }

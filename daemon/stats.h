@@ -1,4 +1,4 @@
-/* The stats object; docs/protocol.md lists its keys. */
+/* The stats socket's answers; docs/protocol.md lists their keys. */
 #ifndef DAEMON_STATS_H
 #define DAEMON_STATS_H
 
@@ -8,5 +8,6 @@
 
 /* For the control thread. The caller owns the result, which is NULL if there is no memory. */
 json_t *stats_collect(daemon_state *state);
+json_t *stats_collect_beams(daemon_state *state);
 
 #endif

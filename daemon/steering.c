@@ -32,6 +32,7 @@ static void make_ready(steering *self, uint64_t last_epoch)
     self->newest = next;
     if (self->steered)
         saver_offer_setting(self->keeper, next->setting, next->epoch);
+    beam_snapshot_take(&self->shown, next->setting, next->epoch);
     put(&self->ready, next);
 }
 
@@ -62,7 +63,7 @@ hbf_status steering_init(steering *self, const hbf_array *array, const daemon_co
     const unsigned size = kept + 2; /* one is being filled while another waits to be taken */
     self->pool = calloc(size, sizeof *self->pool);
     if (!self->pool || !ring_init(&self->unused, size, sizeof(beams *)) ||
-        !ring_init(&self->ready, size, sizeof(beams *)))
+        !ring_init(&self->ready, size, sizeof(beams *)) || !beam_snapshot_init(&self->shown, array))
         return HBF_ERROR_MEMORY;
 
     for (; self->pool_size < size; self->pool_size++) {
@@ -93,6 +94,7 @@ void steering_free(steering *self)
     free(self->pool);
     ring_free(&self->unused);
     ring_free(&self->ready);
+    beam_snapshot_free(&self->shown);
     hbf_analog_destroy(self->analog);
 }
 

@@ -4,6 +4,7 @@
 #ifndef DAEMON_STEERING_H
 #define DAEMON_STEERING_H
 
+#include "beam_snapshot.h"
 #include "report.h"
 #include "saver.h"
 
@@ -34,6 +35,7 @@ typedef struct steering {
     double gain; /* of the setting that was solved last, over the newest */
     _Atomic uint64_t declined;
     timings durations;
+    beam_snapshot shown;
 } steering;
 
 /* `self` starts zeroed. `kept` is the most settings that the block thread holds at once. The

@@ -1,8 +1,7 @@
 """The stats socket only answers."""
 
-import json
-
 import numpy as np
+import pytest
 import zmq
 from conftest import HEADER, Link, covariance_of, rayleigh
 
@@ -26,9 +25,32 @@ def test_no_request_changes_anything(bench):
                     [b'{"noise": 5}'], [path.read_bytes()], [covariance], [b"\x1b[2J%n\xff"],
                     [bench.setting(9, 0, np.zeros((32, 4)), 64)]):
         asker.send_multipart(request)
-        assert json.loads(asker.recv()) == {"error": 'unknown request; expected "stats"'}
+        assert asker.recv_json() == {"error": "unknown request; expected 'stats' or 'beams'"}
 
     assert lasting_stats() == before
     again = link.precode(channel)
     assert again.epoch == weights.epoch and np.array_equal(again.payload, weights.payload)
     assert "reload" not in bench.stop(daemon)
+
+
+@pytest.mark.parametrize("source", ["covariance", "instant"])
+@pytest.mark.parametrize("sense", ["lead", "lag"])
+def test_the_beams_are_those_that_were_published(bench, source, sense):
+    bench.daemon(antennas=9, chains=2, array='connection = "dynamic";',
+                 analog=f'source = "{source}";', more=f'calibration = {{ sense = "{sense}"; }};')
+    link, channel, asker = Link(bench), rayleigh(1, 2, 2, 9), bench.socket(zmq.REQ)
+    asker.connect(bench.stats)
+    for steered in False, True:
+        if steered:
+            link.precode(channel) if source == "instant" else link.steer(covariance_of(channel))
+        asker.send(b"beams")
+        beams, published = asker.recv_json(), link.settings[max(link.settings)]
+        assert (beams["epoch"] != link.first.epoch) == steered and beams["epoch"] == published.epoch
+        assert (beams["antennas"], beams["chains"], beams["phase_states"]) == (9, 2, 64)
+        codes = published.payload
+        assert beams["codes"] == [None if code == 0xFFFF else code for code in codes]
+        if sense == "lead":
+            assert beams["matrix"] is None
+        else:
+            assert np.array(beams["matrix"], float).view(complex) == pytest.approx(
+                np.exp(-2j * np.pi * codes / 64) * (codes != 0xFFFF), abs=1e-4)

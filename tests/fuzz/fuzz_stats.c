@@ -14,6 +14,19 @@ json_t *stats_collect(daemon_state *state)
     return json_pack("{si}", "blocks_in", 0);
 }
 
+json_t *stats_collect_beams(daemon_state *state)
+{
+    (void)state;
+    return json_pack("{s[]}", "codes");
+}
+
+static const char *key_answering(fuzz_input frame)
+{
+    if (frame.size == 5 && memcmp(frame.data, "stats", 5) == 0)
+        return "blocks_in";
+    return frame.size == 5 && memcmp(frame.data, "beams", 5) == 0 ? "codes" : "error";
+}
+
 static void open_sockets(void)
 {
     void *context = zmq_ctx_new();
@@ -30,8 +43,7 @@ static const char *send_request(fuzz_input input)
     for (fuzz_input frame; take_frame(&input, &frame); in_body |= frame.size == 0) {
         assert(zmq_send(client, frame.data, frame.size, input.size > 0 ? ZMQ_SNDMORE : 0) >= 0);
         if (in_body)
-            key = !key && frame.size == 5 && memcmp(frame.data, "stats", 5) == 0 ? "blocks_in"
-                                                                                 : "error";
+            key = key ? "error" : key_answering(frame);
     }
     return key;
 }
