@@ -21,7 +21,8 @@ add_library(hbf_tools STATIC
   common/print.c
   common/progress.c
   common/shared_options.c
-  common/stats_request.c
+  common/stats_client.c
+  common/stats_values.c
   common/waiting.c
   demo/display.c
   demo/private_daemon.c
@@ -55,9 +56,9 @@ add_library(hbf_tools STATIC
   radio/tap.c)
 target_include_directories(hbf_tools PUBLIC .)
 target_link_libraries(hbf_tools
-  PUBLIC libhbf hbfproto PkgConfig::JANSSON m
-  PRIVATE hbf_endpoint hbf_keys hbf_text hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE
-    PkgConfig::ZMQ PkgConfig::FILE_FORMATS ${LIQUID_LIBRARY})
+  PUBLIC libhbf hbfproto hbf_keys PkgConfig::JANSSON PkgConfig::ZMQ m
+  PRIVATE hbf_endpoint hbf_text hbf_warnings PkgConfig::OPENBLAS PkgConfig::LAPACKE
+    PkgConfig::FILE_FORMATS ${LIQUID_LIBRARY})
 
 add_executable(hbf bench.c demo.c feed.c main.c record.c solve.c status.c watch.c)
 target_link_libraries(hbf PRIVATE hbf_tools hbf_warnings PkgConfig::OPENBLAS)
@@ -102,3 +103,28 @@ target_link_libraries(hbf PRIVATE hbf_keys PkgConfig::ZMQ)
 # The probe of the FMA peak needs fused operations, and the baselines should not be held back.
 set_source_files_properties(bench/machine.c bench/plain_analog.c bench/plain_digital.c
   PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-fno-math-errno")
+
+target_sources(hbf PRIVATE status/page.c status/screen.c)
+
+# The monitor, with its page compiled in so that it needs no file at run time.
+pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd)
+set(page_names index.html style.css icon.svg charts.js dom.js main.js panels.js pattern.js
+  pattern_view.js phase_view.js verdict.js)
+list(TRANSFORM page_names PREPEND monitor/page/ OUTPUT_VARIABLE page_files)
+list(JOIN page_names "," page_names)
+add_custom_command(OUTPUT page_assets.c
+  COMMAND ${CMAKE_COMMAND} -DOUTPUT=page_assets.c -DNAMES=${page_names}
+    -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/monitor/page
+    -P ${CMAKE_CURRENT_SOURCE_DIR}/monitor/embed.cmake
+  DEPENDS monitor/embed.cmake ${page_files} VERBATIM)
+target_sources(hbf PRIVATE
+  demo/web.c
+  monitor.c
+  monitor/listener.c
+  monitor/metrics.c
+  monitor/page_state.c
+  monitor/routes.c
+  monitor/service.c
+  monitor/subject.c
+  page_assets.c)
+target_link_libraries(hbf PRIVATE hbf_endpoint PkgConfig::MICROHTTPD)

@@ -9,6 +9,7 @@ extern const command DEMO_COMMAND;
 extern const command FEED_COMMAND;
 extern const command INSPECT_COMMAND;
 extern const command KEYGEN_COMMAND;
+extern const command MONITOR_COMMAND;
 extern const command RECORD_COMMAND;
 extern const command SIM_COMMAND;
 extern const command SOLVE_COMMAND;

@@ -1,10 +1,11 @@
 /* hbf demo: an estimator, a real hbfd and a front end with a QAM link, a block at a time. */
 #include "commands.h"
 #include "common/shared_options.h"
-#include "common/stats_request.h"
+#include "common/stats_client.h"
 #include "common/waiting.h"
 #include "demo/display.h"
 #include "demo/private_daemon.h"
+#include "demo/web.h"
 #include "radio/estimator.h"
 #include "radio/front_end.h"
 
@@ -26,11 +27,13 @@ static const double TIMEOUT_S = 15;
 typedef struct arguments {
     double seconds, rate, noise;
     uint64_t blocks;
+    bool web;
     unsigned chains, method, connection, modulation;
     hbf_channel_model model;
 } arguments;
 
 static const option OPTIONS[] = {
+    {OPTION("web", OPTION_FLAG, web, NULL, "show the live page too, and run until Ctrl-C")},
     {OPTION("seconds", OPTION_REAL, seconds, "SECONDS", "how long to run"), .least = 0.001,
      .most = MAX_SECONDS, .fallback = "6"},
     {OPTION("blocks", OPTION_UINT64, blocks, "N", "run for N blocks instead"), .least = 1},
@@ -58,6 +61,9 @@ typedef struct demo {
     const arguments *args;
     qam_link_plan sizes;
     private_daemon daemon;
+    subject_plan watched;
+    monitor *page;
+    double seconds; /* to run for, unless blocks are counted */
     channel_source *source;
     estimator *feeder;
     front_end *radio;
@@ -73,12 +79,18 @@ static bool start_daemon(demo *self)
     char settings[512];
     snprintf(settings, sizeof settings,
              "array = { antennas = %u; chains = %u; connection = \"%s\"; };\n"
-             "precoder = { method = \"%s\"; noise = %e; };\n"
+             "precoder = { method = \"%s\"; noise = %e; budget_us = %.0f; };\n"
              "analog = { source = \"covariance\"; lead_blocks = %d; };\n",
              args->model.antennas, args->chains, CONNECTION_NAMES[args->connection],
-             METHOD_NAMES[args->method], args->noise, LEAD_BLOCKS);
+             METHOD_NAMES[args->method], args->noise, args->web ? 1e6 / args->rate : 0,
+             LEAD_BLOCKS);
+    if (!private_daemon_prepare(&self->daemon))
+        return false;
+    self->watched = (subject_plan){.name = "demo", .endpoint = self->daemon.stats};
+    if (args->web && !(self->page = web_start(&self->watched)))
+        return false;
     interrupt_on(SIGCHLD);
-    return private_daemon_prepare(&self->daemon) && private_daemon_start(&self->daemon, settings);
+    return private_daemon_start(&self->daemon, settings);
 }
 
 static bool await_message(demo *self, hbf_kind kind, arrival *message)
@@ -118,6 +130,7 @@ static bool set_up(demo *self)
 
 static bool tear_down(demo *self)
 {
+    monitor_stop(self->page);
     front_end_close(self->radio);
     estimator_close(self->feeder);
     channel_source_close(self->source);
@@ -206,7 +219,7 @@ static bool play(demo *self, display *screen)
     const uint64_t start_ns = now_ns();
     while (transmit(self, &answer)) {
         result->seconds = seconds_since(start_ns);
-        if (args->blocks ? result->blocks >= args->blocks : result->seconds >= args->seconds)
+        if (args->blocks ? result->blocks >= args->blocks : result->seconds >= self->seconds)
             return true;
         display_update(screen, result);
         if (!exchange(self, &answer))
@@ -242,6 +255,8 @@ static int run(const command_line *line)
         return usage_error(line, "give --seconds or --blocks, not both");
 
     demo self = {.args = args,
+                 .seconds =
+                     args->web && !option_given(line, "seconds") ? MAX_SECONDS : args->seconds,
                  .sizes = {.antennas = args->model.antennas,
                            .chains = args->chains,
                            .users = args->model.users,
@@ -263,6 +278,7 @@ const command DEMO_COMMAND = {
                    "simulator. A front end sends QAM symbols through the published codes and\n"
                    "weights and the true channel, and shows what each user receives.\n",
     .examples = "  hbf demo\n"
+                "  hbf demo --web --connection dynamic\n"
                 "  hbf demo --antennas 128 --chains 16 --users 8 --modulation qam16\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),

@@ -142,7 +142,7 @@ static bool play_file(const command_line *line)
     const arguments *args = line->values;
     channel_hints hints = args->hints;
     hints.users = option_given(line, "users") ? args->model.users : 0;
-    channel_file *file = channel_file_open(line->operand, &hints);
+    channel_file *file = channel_file_open(line->operands[0], &hints);
     if (file)
         channel_file_print(file);
     const bool ok = file && play(line, file);
@@ -161,7 +161,7 @@ static int replay(const command_line *line)
     catch_interrupts();
     const replay_plan plan = {args->plan.csi_endpoint, args->plan.out_endpoint, args->speed,
                               args->plan.timeout_s, args->loop};
-    return replay_run(&plan, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;
+    return replay_run(&plan, line->operands[0]) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static int run(const command_line *line)
@@ -170,14 +170,14 @@ static int run(const command_line *line)
     const int status = peer_keys_load(line, &args->keys);
     if (status != EXIT_SUCCESS)
         return status;
-    if (line->operand && is_recording(line->operand))
+    if (line->operands[0] && is_recording(line->operands[0]))
         return replay(line);
     if (option_given(line, "speed"))
         return usage_error(line, "--speed is for a recording from 'hbf record'; give --rate");
-    const char *misplaced = first_given(line, line->operand ? SIMULATOR_ONLY : FILE_ONLY);
+    const char *misplaced = first_given(line, line->operands[0] ? SIMULATOR_ONLY : FILE_ONLY);
     if (misplaced)
         return usage_error(line, "--%s is for %s", misplaced,
-                           line->operand ? "the simulator, not for a file" : "a file");
+                           line->operands[0] ? "the simulator, not for a file" : "a file");
     if (args->loop && args->blocks)
         return usage_error(line, "give --loop or --blocks, not both");
     if (args->balance && args->plan.noise == 0 && !option_given(line, "snr-db"))
@@ -187,7 +187,7 @@ static int run(const command_line *line)
         return usage_error(line, "%s", shared_conflict(line));
 
     catch_interrupts();
-    const bool ok = line->operand ? play_file(line) : play(line, NULL);
+    const bool ok = line->operands[0] ? play_file(line) : play(line, NULL);
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

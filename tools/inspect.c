@@ -66,7 +66,7 @@ static bool study_sample(findings *self, const arguments *args)
 static bool inspect(findings *self, const command_line *line, const number_list *chains)
 {
     const arguments *args = line->values;
-    self->file = channel_file_open(line->operand, &args->hints);
+    self->file = channel_file_open(line->operands[0], &args->hints);
     if (!self->file)
         return false;
     const channel_shape shape = channel_file_shape(self->file);

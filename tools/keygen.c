@@ -63,10 +63,11 @@ static bool generate(const char *name, const char *label)
 
 static int run(const command_line *line)
 {
-    const char *slash = strrchr(line->operand, '/'), *label = slash ? slash + 1 : line->operand;
+    const char *slash = strrchr(line->operands[0], '/'),
+               *label = slash ? slash + 1 : line->operands[0];
     if (!*label)
         return usage_error(line, "NAME needs a file's name, as in keys/radio");
-    return generate(line->operand, label) ? EXIT_SUCCESS : EXIT_FAILURE;
+    return generate(line->operands[0], label) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const command KEYGEN_COMMAND = {

@@ -4,17 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const COMMANDS[] = {&DEMO_COMMAND,
-                                          &FEED_COMMAND,
-                                          &WATCH_COMMAND,
-                                          &RECORD_COMMAND,
-                                          &STATUS_COMMAND,
-                                          &KEYGEN_COMMAND,
-                                          &INSPECT_COMMAND,
-                                          &SOLVE_COMMAND,
-                                          &SIM_COMMAND,
-                                          &BENCH_COMMAND,
-                                          NULL};
+static const command *const COMMANDS[] = {&DEMO_COMMAND,   &FEED_COMMAND,    &WATCH_COMMAND,
+                                          &RECORD_COMMAND, &STATUS_COMMAND,  &MONITOR_COMMAND,
+                                          &KEYGEN_COMMAND, &INSPECT_COMMAND, &SOLVE_COMMAND,
+                                          &SIM_COMMAND,    &BENCH_COMMAND,   NULL};
 
 static void print_usage(FILE *stream)
 {

@@ -148,7 +148,7 @@ static int run(const command_line *line)
         return status;
     catch_interrupts();
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then fails as a full disk does */
-    return record(&args, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;
+    return record(&args, line->operands[0]) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const command RECORD_COMMAND = {

@@ -99,10 +99,10 @@ static bool is_among(const char *name, const char *const *names)
 static int run(const command_line *line)
 {
     const experiment *const *chosen = EXPERIMENTS;
-    while (line->operand && *chosen && strcmp((*chosen)->name, line->operand) != 0)
+    while (line->operands[0] && *chosen && strcmp((*chosen)->name, line->operands[0]) != 0)
         chosen++;
     if (!*chosen)
-        return usage_error(line, "unknown experiment '%s'", line->operand);
+        return usage_error(line, "unknown experiment '%s'", line->operands[0]);
     for (const option *row = OPTIONS; row->name; row++)
         if (option_given(line, row->name) && !is_among(row->name, (*chosen)->flags) &&
             !is_among(row->name, (const char *const[]){COMMON_FLAGS, NULL}))

@@ -64,13 +64,13 @@ static size_t weight_count(const solver *self)
 static bool set_up(solver *self, const command_line *line)
 {
     const arguments *args = self->args;
-    self->file = channel_file_open(line->operand, &args->hints);
+    self->file = channel_file_open(line->operands[0], &args->hints);
     if (!self->file)
         return false;
     self->shape = channel_file_shape(self->file);
     if (args->method != METHOD_DIGITAL && args->chains > self->shape.antennas)
         return FAIL("--chains %u is more than the %u antennas in %s", args->chains,
-                    self->shape.antennas, line->operand);
+                    self->shape.antennas, line->operands[0]);
     if (args->angles && !angle_file_open(&self->angles, args->angles, &self->shape))
         return false;
 

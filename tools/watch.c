@@ -116,11 +116,11 @@ static bool follow(const arguments *args, front_end *radio)
 static int run(const command_line *line)
 {
     const arguments *args = line->values;
-    if (line->operand) {
+    if (line->operands[0]) {
         const char *misplaced = first_given(line, LIVE_ONLY);
         if (misplaced)
             return usage_error(line, "--%s is for a live daemon, not for a recording", misplaced);
-        return print_recording(args, line->operand) ? EXIT_SUCCESS : EXIT_FAILURE;
+        return print_recording(args, line->operands[0]) ? EXIT_SUCCESS : EXIT_FAILURE;
     }
     const int status = peer_keys_load(line, &args->keys);
     if (status != EXIT_SUCCESS)

@@ -23,8 +23,8 @@ class Programs:
         self.folder, self.scratch = Path(folder), Path(scratch)
         self.csi, self.out, self.stats = (f"ipc://{scratch}/{end}" for end in "cos")
 
-    def hbf(self, *words):
-        return subprocess.run([self.folder / "hbf", *map(str, words)], check=True, text=True,
+    def hbf(self, *words, check=True):
+        return subprocess.run([self.folder / "hbf", *map(str, words)], check=check, text=True,
                               stdout=subprocess.PIPE, timeout=PATIENCE_S).stdout
 
     def solve(self, *words):
@@ -34,7 +34,7 @@ class Programs:
     def settled_stats(self, blocks):
         deadline = time.monotonic() + PATIENCE_S
         while True:
-            stats = json.loads(self.hbf("status", "--json", "--stats", self.stats))
+            stats = json.loads(self.hbf("status", "--json", "--stats", self.stats, check=False))
             if (stats["blocks_out"] + stats["blocks_skipped"] + stats["blocks_refused"] >= blocks
                     or time.monotonic() > deadline):
                 return stats

@@ -156,7 +156,8 @@ static void print_help(const command *subcommand)
 {
     printf("Usage: hbf %s", subcommand->name);
     if (subcommand->operand)
-        printf(subcommand->needs_operand ? " %s" : " [%s]", subcommand->operand);
+        printf(subcommand->needs_operand ? " %s%s" : " [%s%s]", subcommand->operand,
+               subcommand->repeats_operand ? "..." : "");
     for (const option *row = subcommand->options; row->name; row++)
         if (row->required)
             printf(" --%s %s", row->name, row->value_name);
@@ -203,13 +204,16 @@ static int parse(command_line *line, void *values, int count, char **words)
         } else if (!options_ended && word[0] == '-' && word[1]) {
             if (take_option(line, values, count, words, &next) != EXIT_SUCCESS)
                 return EXIT_USAGE;
-        } else if (subcommand->operand && !line->operand) {
-            line->operand = words[next++];
+        } else if (subcommand->operand &&
+                   line->operand_count < (subcommand->repeats_operand ? MAX_OPERANDS : 1)) {
+            line->operands[line->operand_count++] = words[next++];
+        } else if (subcommand->repeats_operand) {
+            return usage_error(line, "more than %d of %s", MAX_OPERANDS, subcommand->operand);
         } else {
             return usage_error(line, "unexpected argument '%s'", word);
         }
     }
-    if (subcommand->needs_operand && !line->operand)
+    if (subcommand->needs_operand && line->operand_count == 0)
         return usage_error(line, "%s is required", subcommand->operand);
     for (const option *row = subcommand->options; row->name; row++) {
         if (line->given[row - subcommand->options])

@@ -4,7 +4,7 @@
 
 #include "common/print.h"
 
-enum { EXIT_USAGE = 2, MAX_OPTIONS = 64 };
+enum { EXIT_USAGE = 2, MAX_OPTIONS = 64, MAX_OPERANDS = 64 };
 
 /* Each names the type of the field that it fills. */
 typedef enum option_type {
@@ -39,8 +39,8 @@ typedef struct command_line command_line;
 typedef struct command {
     const char *name;
     const char *summary;
-    const char *operand; /* the name of the one word that is no option, or NULL */
-    bool needs_operand;
+    const char *operand; /* the name of the word that is no option, or NULL */
+    bool needs_operand, repeats_operand;
     const char *description;
     const char *examples;
     const option *options; /* ends with a row of zeros */
@@ -50,8 +50,9 @@ typedef struct command {
 
 struct command_line {
     const command *subcommand;
-    const void *values;  /* the subcommand's `arguments` */
-    const char *operand; /* or NULL */
+    const void *values;                 /* the subcommand's `arguments` */
+    const char *operands[MAX_OPERANDS]; /* NULL where there is none */
+    unsigned operand_count;
     bool given[MAX_OPTIONS];
 };
 

@@ -1,6 +1,5 @@
 #include "common/peer_keys.h"
 
-#include <key_file.h>
 #include <stdlib.h>
 #include <zmq.h>
 
@@ -8,20 +7,30 @@ static bool loaded;
 static key_pair own;
 static curve_key daemon_key;
 
+bool peer_keys_load_own(const char *path)
+{
+    key_problem problem;
+    loaded = key_file_read_pair(path, &own, &problem) || FAIL("--key %s: %s", path, problem.text);
+    if (loaded && own.exposed)
+        print_warning("%s: " EXPOSED_KEY_WARNING, path);
+    return loaded;
+}
+
+bool peer_keys_read_daemon(const char *path, curve_key *key)
+{
+    key_problem problem;
+    return key_file_read_public(path, key, &problem) ||
+           FAIL("--daemon-key %s: %s", path, problem.text);
+}
+
 int peer_keys_load(const command_line *line, const key_paths *paths)
 {
     if (!paths->own != !paths->daemon)
         return usage_error(line, "give both --key and --daemon-key, or neither");
-    if (!paths->own)
-        return EXIT_SUCCESS;
-    key_problem problem;
-    loaded = (key_file_read_pair(paths->own, &own, &problem) ||
-              FAIL("--key %s: %s", paths->own, problem.text)) &&
-             (key_file_read_public(paths->daemon, &daemon_key, &problem) ||
-              FAIL("--daemon-key %s: %s", paths->daemon, problem.text));
-    if (loaded && own.exposed)
-        print_warning("%s: " EXPOSED_KEY_WARNING, paths->own);
-    return loaded ? EXIT_SUCCESS : EXIT_FAILURE;
+    return !paths->own || (peer_keys_load_own(paths->own) &&
+                           peer_keys_read_daemon(paths->daemon, &daemon_key))
+               ? EXIT_SUCCESS
+               : EXIT_FAILURE;
 }
 
 static bool set(void *socket, int name, const void *value, size_t size)
@@ -30,9 +39,14 @@ static bool set(void *socket, int name, const void *value, size_t size)
            FAIL("cannot use the keys: %s", zmq_strerror(zmq_errno()));
 }
 
+bool peer_keys_expect(void *socket, const curve_key *daemon)
+{
+    return set(socket, ZMQ_CURVE_SERVERKEY, daemon, sizeof *daemon);
+}
+
 bool peer_keys_apply(void *socket)
 {
-    return !loaded || (set(socket, ZMQ_CURVE_SERVERKEY, &daemon_key, sizeof(curve_key)) &&
+    return !loaded || ((!*daemon_key.text || peer_keys_expect(socket, &daemon_key)) &&
                        set(socket, ZMQ_CURVE_PUBLICKEY, &own.public_key, sizeof(curve_key)) &&
                        set(socket, ZMQ_CURVE_SECRETKEY, &own.secret_key, sizeof(curve_key)));
 }

@@ -4,6 +4,8 @@
 
 #include "common/options.h"
 
+#include <key_file.h>
+
 typedef struct key_paths {
     const char *own, *daemon;
 } key_paths;
@@ -20,6 +22,12 @@ int peer_keys_load(const command_line *line, const key_paths *paths);
  * estimators as the daemon does, which takes the daemon's secret key. */
 bool peer_keys_apply(void *socket);
 bool peer_keys_stand_in_for_daemon(void *socket);
+
+/* For a run whose daemons have different keys: the run's own alone, and each daemon's for its
+ * socket. */
+bool peer_keys_load_own(const char *path);
+bool peer_keys_read_daemon(const char *path, curve_key *key);
+bool peer_keys_expect(void *socket, const curve_key *daemon);
 
 /* Ends a message about a daemon that stays silent. */
 const char *peer_keys_hint(void);

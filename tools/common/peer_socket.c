@@ -12,7 +12,14 @@ enum { HEARTBEAT_S = 1, MISSED_HEARTBEATS = 5 };
 
 bool peer_socket_open(peer_socket *self, int type)
 {
-    self->context = zmq_ctx_new();
+    *self = (peer_socket){.context = zmq_ctx_new()};
+    return peer_socket_renew(self, type);
+}
+
+bool peer_socket_renew(peer_socket *self, int type)
+{
+    if (self->socket)
+        zmq_close(self->socket);
     self->socket = self->context ? zmq_socket(self->context, type) : NULL;
     if (!self->socket)
         return FAIL("cannot open a socket: %s", zmq_strerror(zmq_errno()));
@@ -32,8 +39,8 @@ bool peer_socket_set(const peer_socket *self, int name, int value)
 bool peer_socket_wait(const peer_socket *self, uint64_t deadline_ns)
 {
     zmq_pollitem_t item = {.socket = self->socket, .events = ZMQ_POLLIN};
-    for (uint64_t slice; !interrupted() && (slice = wait_slice_ns(deadline_ns)) > 0;)
-        if (zmq_poll(&item, 1, (long)((slice + NS_PER_MS - 1) / NS_PER_MS)) > 0)
+    for (long slice; !interrupted() && (slice = wait_slice_ms(deadline_ns)) > 0;)
+        if (zmq_poll(&item, 1, slice) > 0)
             return true;
     return false;
 }

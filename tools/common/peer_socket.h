@@ -9,8 +9,10 @@ typedef struct peer_socket {
     void *context, *socket;
 } peer_socket;
 
-/* These two print their own errors. A new socket does not linger, and has the run's keys. */
+/* These three print their own errors. A new socket does not linger, and has the run's keys.
+ * Renewing puts one in place of the old, without waiting for that one's work. */
 bool peer_socket_open(peer_socket *self, int type);
+bool peer_socket_renew(peer_socket *self, int type);
 bool peer_socket_set(const peer_socket *self, int name, int value);
 
 /* Waits until there is something to receive; false at the deadline, or when interrupted. */

@@ -18,6 +18,18 @@ void print_escaped(FILE *stream, const char *text)
     }
 }
 
+char *escaped_copy(const char *text)
+{
+    char *copy = NULL;
+    size_t size;
+    FILE *stream = open_memstream(&copy, &size);
+    if (stream) {
+        print_escaped(stream, text);
+        fclose(stream);
+    }
+    return copy;
+}
+
 void print_diagnostic(const char *label, const char *format, ...)
 {
     char text[8192];

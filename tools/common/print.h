@@ -10,6 +10,9 @@
 
 void print_escaped(FILE *stream, const char *text);
 
+/* The same as a string that the caller frees; NULL if there is no memory. */
+char *escaped_copy(const char *text);
+
 /* One line on stderr: "hbf: LABELmessage". */
 PRINTF_LIKE(2) void print_diagnostic(const char *label, const char *format, ...);
 

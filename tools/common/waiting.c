@@ -70,6 +70,11 @@ uint64_t wait_slice_ns(uint64_t deadline_ns)
     return deadline_ns - now < longest ? deadline_ns - now : longest;
 }
 
+long wait_slice_ms(uint64_t deadline_ns)
+{
+    return (long)((wait_slice_ns(deadline_ns) + NS_PER_MS - 1) / NS_PER_MS);
+}
+
 void sleep_until(uint64_t deadline_ns)
 {
     for (uint64_t slice; !interrupted() && (slice = wait_slice_ns(deadline_ns)) > 0;)

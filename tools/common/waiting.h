@@ -30,6 +30,7 @@ bool interrupted(void);
 /* How long the next wait may block: to the deadline, but briefly, since a signal that comes just
  * before a wait does not end it. */
 uint64_t wait_slice_ns(uint64_t deadline_ns);
+long wait_slice_ms(uint64_t deadline_ns); /* rounded up */
 
 /* Returns early when interrupted. */
 void sleep_until(uint64_t deadline_ns);
