@@ -153,3 +153,34 @@ def test_a_tcp_port_is_bound_and_a_second_claim_on_it_is_explained(bench, host):
     bench.until(lambda: "failed: sockets.stats: cannot bind" in host.show(SOUTH, "StatusText"))
     host.run("systemctl", "stop", NORTH)
     bench.until(lambda: host.show(SOUTH, "SubState") == "running")
+
+
+def page(bench, host, path, text):
+    fetch = f"""import urllib.request
+print(urllib.request.urlopen("http://127.0.0.1:5780{path}").read().decode())"""
+    bench.until(lambda: re.search(text, host.run("python3", "-c", fetch, check=False).stdout, re.M))
+
+
+def test_the_monitor_reaches_a_daemon_through_its_ipc_path_with_a_key(bench, host):
+    host.run("systemctl", "start", MONITOR)  # with no file of arguments
+    page(bench, host, "/", "<html")
+
+    for name, owner in ("north", "hbf"), ("monitor", "hbf-monitor"):
+        host.run("hbf", "keygen", f"/etc/hbf/{name}")
+        host.run("chown", owner, f"/etc/hbf/{name}.key")
+    configure(host, "north", """security = { key_file = "north.key"; allowed_file = "north.pub";
+        readers_file = "monitor.pub"; };""")
+    arguments = host.root / "etc/default/hbf-monitor"
+    arguments.write_text('ARGS="--key /etc/hbf/monitor.key --daemon-key /etc/hbf/north.pub '
+                         'ipc:///run/hbf/north/stats"\n')
+    host.run("systemctl", "restart", MONITOR)
+    page(bench, host, "/metrics", r"^hbf_up\b.* 0$")
+    host.run("systemctl", "start", NORTH)
+    page(bench, host, "/metrics", r"^hbf_up\b.* 1$")
+    host.run("systemctl", "stop", MONITOR)
+    assert (host.show(MONITOR, "ActiveState"), host.show(MONITOR, "NRestarts")) == ("inactive", "0")
+
+    arguments.write_text("ARGS=--no-such-flag\n")
+    host.run("systemctl", "start", MONITOR, check=False)
+    bench.until(lambda: host.show(MONITOR, "SubState") == "failed")
+    assert host.show(MONITOR, "NRestarts") == "0"
