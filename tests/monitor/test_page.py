@@ -134,8 +134,8 @@ def test_a_planes_beam_points_at_its_user_once_the_geometry_is_reloaded(bench, p
     steer_at(Link(bench), user if numbering == "rows" else user.T)
     page.driver.get(Monitor(bench, bench.stats).url)
     shows(bench, page, "#geometry", "line of 48")
-    bench.configure(antennas=48, chains=1,
-                    more=f'geometry = {{ rows = 6; row_spacing = 0.6; numbering = "{numbering}"; }};')
+    bench.configure(antennas=48, chains=1, more=f"""
+        geometry = {{ rows = 6; row_spacing = 0.6; numbering = "{numbering}"; }};""")
     daemon.send_signal(signal.SIGHUP)
     shows(bench, page, "figcaption", r"^Chain 0: 16.8 dB at az \+30°, el −16°$")
     pixels, = page.each("figure canvas", "getContext('2d').getImageData(0, 0, 91, 91).data")
@@ -153,8 +153,8 @@ def test_the_map_shows_the_published_subarrays_and_phases(bench, page):
                 for antenna, row in enumerate(codes.astype(int))]
     expected[5] = "Antenna 5 is not connected"
     assert bench.until(lambda: page.each(".face div", "title")) == expected
-    strips = np.array(page.each("#phases canvas", "getContext('2d').getImageData(0, 0, 12, 1).data"))
-    assert np.array_equal(strips[:, 3::4].T > 0, codes != 0xFFFF)
+    strips = page.each("#phases canvas", "getContext('2d').getImageData(0, 0, 12, 1).data")
+    assert np.array_equal(np.array(strips)[:, 3::4].T > 0, codes != 0xFFFF)
 
 
 def test_names_and_answers_stay_text_and_a_click_changes_daemon(bench, page):

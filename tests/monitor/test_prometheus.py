@@ -51,11 +51,13 @@ def test_each_alert_fires_on_its_fault_and_only_then(bench):
     assert set(re.findall(r"alert: (\w+)", RULES.read_text())) == CASES.keys()
 
     def trial(alert, series, labels, firing):
-        inputs = [{"series": f'{name}{"," if "{" in name else "{"}job="hbf",daemon="lab",{labels}}}',
-                   "values": values} for name, values in series.items()]
+        site = f'job="hbf",daemon="lab",{labels}}}'
+        inputs = [{"series": name + ("," if "{" in name else "{") + site, "values": values}
+                  for name, values in series.items()]
         count = f'count(ALERTS{{alertname="{alert}",alertstate="firing"}}) or vector(0)'
-        return {"name": alert, "interval": "1m", "input_series": inputs, "promql_expr_test": [
-            {"expr": count, "eval_time": "90m", "exp_samples": [{"labels": "{}", "value": firing}]}]}
+        check = {"expr": count, "eval_time": "90m", "exp_samples": [{"value": firing}]}
+        return {"name": alert, "interval": "1m", "input_series": inputs,
+                "promql_expr_test": [check]}
 
     trials = [trial(alert, series, labels, firing) for alert, (bad, well, labels) in CASES.items()
               for series, firing in ((bad, 1), (well, 0))]
@@ -79,7 +81,8 @@ def test_prometheus_scrapes_the_monitor_and_sees_a_daemon_go(bench):
     path.write_text(json.dumps({
         "global": {"scrape_interval": "500ms", "evaluation_interval": "500ms"},
         "rule_files": [str(RULES)],
-        "scrape_configs": [{"job_name": "hbf", "static_configs": [{"targets": [monitor.address]}]}]}))
+        "scrape_configs": [
+            {"job_name": "hbf", "static_configs": [{"targets": [monitor.address]}]}]}))
     bench.start(f"--config.file={path}", f"--storage.tsdb.path={bench.folder}/data",
                 f"--web.listen-address={address}", program="prometheus", stderr=None)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -95,7 +95,8 @@ def test_a_watch_fits_its_terminal_and_follows_a_restart(bench):
     bench.stop(daemon)
     bench.until(lambda: "gone: no answer" in next_view(), 0)
     bench.daemon(antennas=8)
-    assert "each second  -" in bench.until(lambda: "8 antennas" in (view := next_view()) and view, 0)
+    first = bench.until(lambda: "8 antennas" in (view := next_view()) and view, 0)
+    assert "each second  -" in first
     watch.send_signal(signal.SIGINT)
     assert bench.finish(watch).returncode == 0
     os.close(reader)

@@ -20,11 +20,11 @@ typedef enum option_type {
 typedef struct option {
     const char *name; /* without its dashes */
     option_type type;
+    bool required;
     size_t offset;
     const char *value_name; /* as --help shows it */
     const char *help;
     const char *fallback; /* the default, as a user would type it; NULL leaves the field 0 */
-    bool required;
     double least, most;
     const char *const *choices; /* ends with NULL */
 } option;

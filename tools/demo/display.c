@@ -117,7 +117,7 @@ static void print_user(display *self, unsigned user, const link_tally *shown,
                        const link_tally *total)
 {
     const double errors = link_tally_error_rate(shown);
-    printf("  %4u  ", user + 1);
+    printf("  %4u  ", user);
     print_bar(self, errors < 1e-3 ? GREEN : (errors < 3e-2 ? YELLOW : RED),
               link_tally_sinr_db(shown) / FULL_BAR_DB);
     if (shown->symbols)

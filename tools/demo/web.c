@@ -41,8 +41,9 @@ monitor *web_start(const subject_plan *daemon)
     listener door = *monitor_listener(service);
     printf("  The live page is at %s until this ends; Ctrl-C ends it.\n\n", door.url);
     fflush(stdout);
-    if (is_set("BROWSER") && !strpbrk(getenv("BROWSER"), " :"))
-        launch(getenv("BROWSER"), door.url);
+    char *browser = getenv("BROWSER"); /* a list or a command line is left to xdg-open */
+    if (browser && *browser && !strpbrk(browser, " :"))
+        launch(browser, door.url);
     else if (is_set("DISPLAY") || is_set("WAYLAND_DISPLAY"))
         launch("xdg-open", door.url);
     return service;

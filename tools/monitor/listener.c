@@ -31,16 +31,23 @@ bool listen_address_read(const char *text, listen_address *address)
     return true;
 }
 
-static bool is_loopback(const struct sockaddr_storage *bound)
+typedef union socket_address {
+    struct sockaddr_in6 ipv6;
+    struct sockaddr_in ipv4;
+    struct sockaddr any;
+} socket_address;
+
+static bool is_loopback(const socket_address *bound)
 {
-    if (bound->ss_family == AF_INET6)
-        return IN6_IS_ADDR_LOOPBACK(&((const struct sockaddr_in6 *)bound)->sin6_addr);
-    return ntohl(((const struct sockaddr_in *)bound)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
+    if (bound->any.sa_family == AF_INET6)
+        return IN6_IS_ADDR_LOOPBACK(&bound->ipv6.sin6_addr);
+    return ntohl(bound->ipv4.sin_addr.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
 }
 
 static bool listen_at(listener *self, const struct addrinfo *place)
 {
-    struct sockaddr_storage bound = {0};
+    socket_address bound;
+    memset(&bound, 0, sizeof bound);
     socklen_t size = sizeof bound;
     char host[NI_MAXHOST], port[sizeof "65535"];
     self->descriptor = socket(place->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -49,8 +56,8 @@ static bool listen_at(listener *self, const struct addrinfo *place)
     if (setsockopt(self->descriptor, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
         bind(self->descriptor, place->ai_addr, place->ai_addrlen) != 0 ||
         listen(self->descriptor, SOMAXCONN) != 0 ||
-        getsockname(self->descriptor, (struct sockaddr *)&bound, &size) != 0 ||
-        getnameinfo((struct sockaddr *)&bound, size, host, sizeof host, port, sizeof port,
+        getsockname(self->descriptor, &bound.any, &size) != 0 ||
+        getnameinfo(&bound.any, size, host, sizeof host, port, sizeof port,
                     NI_NUMERICHOST | NI_NUMERICSERV) != 0) {
         const int error = errno;
         close(self->descriptor);
@@ -59,7 +66,7 @@ static bool listen_at(listener *self, const struct addrinfo *place)
     }
     self->is_loopback = is_loopback(&bound);
     snprintf(self->url, sizeof self->url,
-             bound.ss_family == AF_INET6 ? "http://[%s]:%s/" : "http://%s:%s/", host, port);
+             bound.any.sa_family == AF_INET6 ? "http://[%s]:%s/" : "http://%s:%s/", host, port);
     return true;
 }
 

@@ -2,16 +2,17 @@
 
 import {byId, duration} from "./dom.js";
 import {showPanels} from "./panels.js";
-import {showPatterns} from "./pattern_view.js";
+import {drawPatterns} from "./pattern_view.js";
 import {showPhases} from "./phase_view.js";
 import {announce, showDaemons, showVerdict} from "./verdict.js";
 
 const PATIENCE_MS = 4000, SHORTEST_PAUSE_MS = 200, LONGEST_PAUSE_MS = 1000;
+const BEAM_PLACES = ["patterns", "geometry", "subarrays", "phases"];
 
-// A large array's beams are slow to draw, and must leave the page responsive.
+// A large array's beams are slow to draw, and the browser may share the daemon's host.
 const REST_PER_DRAWING = 4;
 
-const drawn = {daemon: "", contents: "", restsUntil: 0};
+let drawn = {daemon: "", contents: "", restsUntil: 0};
 let heardAt = performance.now();
 
 /**
@@ -32,22 +33,37 @@ async function fetchJson(path, daemon) {
     }
 }
 
-/** @param {import("./types.js").Daemon} daemon */
-async function refreshBeams({name, stats, beams_epoch}) {
-    if (drawn.daemon !== name) {
-        ["patterns", "geometry", "subarrays", "phases"].forEach((id) => byId(id).replaceChildren());
-        Object.assign(drawn, {daemon: name, contents: "", restsUntil: 0});
-    }
-    if (!stats || beams_epoch === null || performance.now() < drawn.restsUntil) return;
-    const contents = JSON.stringify([beams_epoch, stats.geometry]);
+/**
+ * @param {typeof drawn} own which a change of daemon replaces
+ * @param {import("./types.js").Stats} stats
+ */
+async function drawBeams(own, stats) {
     /** @type {?import("./types.js").Beams} */
-    const beams = contents === drawn.contents ? null : await fetchJson("beams.json", name);
-    if (!beams || beams.antennas !== stats.antennas) return;
-    const start = performance.now();
-    showPatterns(beams, stats.geometry);
+    const beams = await fetchJson("beams.json", own.daemon);
+    if (!beams || beams.antennas !== stats.antennas) return false;
+    const showPatterns = await drawPatterns(beams, stats.geometry);
+    if (own !== drawn) return false;
+    showPatterns();
     showPhases(beams, stats);
-    const restsUntil = start + (1 + REST_PER_DRAWING) * (performance.now() - start);
-    Object.assign(drawn, {contents, restsUntil});
+    return true;
+}
+
+/**
+ * It does not wait for the drawing, so that the state stays current meanwhile.
+ * @param {import("./types.js").Daemon} daemon
+ */
+function refreshBeams({name, stats, beams_epoch}) {
+    if (drawn.daemon !== name) {
+        for (const id of BEAM_PLACES) byId(id).replaceChildren();
+        drawn = {daemon: name, contents: "", restsUntil: 0};
+    }
+    const own = drawn, start = performance.now();
+    const contents = JSON.stringify([beams_epoch, stats && stats.geometry]);
+    if (!stats || !beams_epoch || contents === own.contents || start < own.restsUntil) return;
+    own.restsUntil = Infinity;
+    drawBeams(own, stats).then((shown) => shown && (own.contents = contents)).finally(() => {
+        own.restsUntil = start + (1 + REST_PER_DRAWING) * (performance.now() - start);
+    });
 }
 
 /** Returns the milliseconds until the next time. */
@@ -65,7 +81,7 @@ async function refresh() {
     showDaemons(state.daemons, state.chosen && state.chosen.name);
     showVerdict(state.chosen);
     showPanels(state.chosen);
-    if (state.chosen) await refreshBeams(state.chosen);
+    if (state.chosen) refreshBeams(state.chosen);
     return Math.min(Math.max(1000 * state.interval_s, SHORTEST_PAUSE_MS), LONGEST_PAUSE_MS);
 }
 

@@ -47,8 +47,8 @@ function showLatency({digital_us: times, analog_us, budget_us: budget, blocks_ov
         mark: budget / longest,
     })), "No block yet");
     const bound = budget === 0 ? "precoder.budget_us is not set." : `The mark is the budget of ` +
-        `${number(budget)} µs, passed by ${counted(blocks_over_budget, "block")}.`;
-    const steering = analog_us.count > 0 ? ` Steering takes ${short(analog_us.p50)} µs.` : "";
+        `${number(budget)}\u00a0µs, passed by ${counted(blocks_over_budget, "block")}.`;
+    const steering = analog_us.count > 0 ? ` Steering takes ${short(analog_us.p50)}\u00a0µs.` : "";
     setText("budget", `The digital stage's last 1,024 runs. ${bound}${steering}`);
 }
 

@@ -3,20 +3,19 @@
 import {byId, chainName, html, number, raster, setText, svg, tint} from "./dom.js";
 import {DEGREE, anglesFor, gridOf, patternOf, weightsOf} from "./pattern.js";
 
-/** @typedef {import("./pattern.js").Grid} Grid */
+/** @typedef {import("./pattern.js").Grid & {top: number}} Grid with the most gain in dB */
 /** @typedef {import("./pattern.js").Vector} Vector */
 
-const RANGE_DB = 30, RADIUS = 80, MANY_CHAINS = 8;
+const RANGE_DB = 30, RADIUS = 80, MANY_CHAINS = 8, LONGEST_TASK_MS = 30;
 const HEAT = [[16, 20, 48], [60, 60, 150], [30, 150, 160], [120, 210, 90], [255, 240, 90]];
 
 /**
- * From 0 at the bottom of the range to 1 at the most that this array can give.
+ * From 0 at the bottom of the range to 1 at the most that a chain can give.
  * @param {number} gain
  * @param {Grid} grid
  */
 function heightOf(gain, grid) {
-    const below = 10 * Math.log10(grid.rows * grid.columns) - gain;
-    return Math.min(Math.max(1 - below / RANGE_DB, 0), 1);
+    return Math.min(Math.max(1 - (grid.top - gain) / RANGE_DB, 0), 1);
 }
 
 /**
@@ -87,32 +86,45 @@ function drawPlane(weights, grid) {
  * @param {Grid} grid
  * @param {boolean} isLine
  */
-function explain({rows, columns, column_spacing, row_spacing}, isLine) {
-    const top = `${number(10 * Math.log10(rows * columns), 1)} dB over one antenna`;
+function explain({rows, columns, column_spacing, row_spacing, top}, isLine) {
+    const most = `${number(top, 1)} dB over one antenna`;
     return isLine ?
         `For a line of ${rows * columns} isotropic antennas ` +
         `${rows > 1 ? row_spacing : column_spacing} wavelengths apart, as the daemon's geometry ` +
-        `says. The rim is ${top}, and each ring 10 dB less. ` +
+        `says. The rim is ${most}, and each ring 10 dB less. ` +
         `Positive angles lean towards antenna 0.` :
         `For ${rows} rows of ${columns} isotropic antennas, ${row_spacing} by ${column_spacing} ` +
         `wavelengths apart. Azimuth runs from +90° on the left to −90°, elevation from +90° at ` +
-        `the top; antenna 0 is top left. Yellow is ${top}, and dark blue ${RANGE_DB} dB less.`;
+        `the top; antenna 0 is top left. Yellow is ${most}, and dark blue ${RANGE_DB} dB less.`;
 }
 
 /**
+ * Draws out of sight, with pauses for the rest of the page, since a large array takes seconds.
+ * Returns a function that shows the drawing.
  * @param {import("./types.js").Beams} beams
  * @param {import("./types.js").Geometry} geometry
  */
-export function showPatterns(beams, geometry) {
-    const grid = gridOf(geometry, beams.antennas), isLine = grid.rows === 1 || grid.columns === 1;
+export async function drawPatterns(beams, geometry) {
+    const driven = new Array(beams.chains).fill(0);
+    beams.codes.forEach((code, index) => (driven[index % beams.chains] += Number(code !== null)));
+    const grid = {...gridOf(geometry, beams.antennas), top: 10 * Math.log10(Math.max(...driven))};
+    const isLine = grid.rows === 1 || grid.columns === 1;
     const draw = isLine ? drawLine : drawPlane;
-    byId("patterns").classList.toggle("many", beams.chains > MANY_CHAINS);
-    byId("patterns").replaceChildren(...Array.from({length: beams.chains}, (_, chain) => {
+    /** @type {HTMLElement[]} */
+    const figures = [];
+    for (let chain = 0, resumed = performance.now(); chain < beams.chains; chain++) {
         const {picture, peak, where} = draw(weightsOf(beams, chain), grid);
         picture.setAttribute("aria-label", `The beam of chain ${chain}`);
         const words = peak ? `${number(peak.gain, 1)} dB at ${where}` : "no antenna";
-        return tint(html("figure", {}, picture,
-            html("figcaption", {}, chainName(chain), `: ${words}`)), chain);
-    }));
-    setText("geometry", explain(grid, isLine));
+        figures.push(tint(html("figure", {}, picture,
+            html("figcaption", {}, chainName(chain), `: ${words}`)), chain));
+        if (performance.now() - resumed < LONGEST_TASK_MS) continue;
+        await new Promise((resume) => setTimeout(resume));
+        resumed = performance.now();
+    }
+    return () => {
+        byId("patterns").classList.toggle("many", beams.chains > MANY_CHAINS);
+        byId("patterns").replaceChildren(...figures);
+        setText("geometry", explain(grid, isLine));
+    };
 }
