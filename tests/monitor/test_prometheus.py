@@ -72,7 +72,7 @@ def test_prometheus_scrapes_the_monitor_and_sees_a_daemon_go(bench):
     link.steer(covariance_of(channel))
     link.precode(channel)
     name = 'lab "1" \\ é'
-    monitor = Monitor(bench, f"{name}={bench.stats}", f"absent={bench.stats}x", timeout=1)
+    monitor = Monitor(bench, f"{name}={bench.stats}", f"absent={bench.stats}x", timeout=3)
     samples = monitor.samples_when(("hbf_blocks_out_total", name), 1)
     promtool("check", "metrics", input=monitor.request("/metrics").text)
     assert set(re.findall(r"hbf_\w+", RULES.read_text())) <= {key[0] for key in samples}

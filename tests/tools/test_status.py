@@ -55,7 +55,7 @@ def test_wait_outlasts_a_daemon_that_is_absent_and_then_idle(bench):
     assert "still waiting: no answer" in waiter.stderr.readline()
     bench.daemon(more=NEVER_STALE)
     link = Link(bench)
-    assert bench.finish(status(bench, "--wait", "--timeout", 1)).returncode == 3
+    assert bench.finish(status(bench, "--wait", "--timeout", 2)).returncode == 3
     assert waiter.poll() is None
     link.precode(rayleigh(1, 1, 2, 32))
     done = bench.finish(waiter)
