@@ -12,6 +12,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 enum { FILE_OFFSETS, FILE_TABLE, FILE_RECIPROCITY, FILE_CHAIN_RECIPROCITY };
 
@@ -53,14 +54,10 @@ static bool read_table(table *result, int descriptor, const table_request *reque
     return valid;
 }
 
-/* FNV-1a, so that two files can be seen to hold the same values. */
+/* So that two files can be seen to hold the same values. */
 static uint32_t digest_of(const table *read)
 {
-    const unsigned char *bytes = (const unsigned char *)read->values;
-    uint32_t digest = 2166136261U;
-    for (size_t index = 0; index < read->count * sizeof *read->values; index++)
-        digest = (digest ^ bytes[index]) * 16777619U;
-    return digest;
+    return (uint32_t)crc32_z(0, (const Bytef *)read->values, read->count * sizeof *read->values);
 }
 
 static void summarise(FILE *stream, const table *read, const table_request *request)
