@@ -190,15 +190,14 @@ static void solve_tile(hbf_digital *self, const hbf_setting *setting, const hbf_
     }
 }
 
-static void sample_tile(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
-                        unsigned first, unsigned subbands, hbf_complex *weights)
+static void sample_subband(hbf_digital *self, const hbf_setting *setting, const hbf_block *block,
+                           unsigned subband, hbf_complex *weights)
 {
-    for (unsigned subband = first; subband < first + subbands; subband++)
-        hbf_saa_solve(self->saa, &self->oracle, setting, block, subband,
-                      weights + (size_t)subband * block->users * self->array->chains,
-                      self->oracle_rates);
-    const hbf_complex *values = block->values + first * subband_size(self, block);
-    for (size_t at = 0; at < subbands * subband_size(self, block); at++)
+    hbf_saa_solve(self->saa, &self->oracle, setting, block, subband,
+                  weights + (size_t)subband * block->users * self->array->chains,
+                  self->oracle_rates);
+    const hbf_complex *values = block->values + subband * subband_size(self, block);
+    for (size_t at = 0; at < subband_size(self, block); at++)
         self->dropouts += !is_finite(values[at]);
 }
 
@@ -230,7 +229,10 @@ static void solve_tiles(hbf_digital *self, const hbf_setting *setting, const hbf
         /* One subband of SAA takes longer than a whole tile without. */
         const bool sampling = sampled && self->job.rules.max_rounds == self->all_rounds;
         count = sampling ? 1 : smaller(self->array->kernel->lanes, block->subbands - first);
-        (sampling ? sample_tile : solve_tile)(self, setting, block, first, count, weights);
+        if (sampling)
+            sample_subband(self, setting, block, first, weights);
+        else
+            solve_tile(self, setting, block, first, count, weights);
         if (self->budget > 0)
             keep_pace(self, seconds_now() - start, (double)(first + count) / block->subbands);
     }
