@@ -82,8 +82,7 @@ typedef struct daemon_config {
 } daemon_config;
 
 /* The spellings of each choice, by value, ending with NULL. */
-extern const char *const CONNECTION_NAMES[], *const METHOD_NAMES[], *const SOURCE_NAMES[];
-extern const char *const INPUT_FORMAT_NAMES[], *const NUMBERING_NAMES[];
+extern const char *const SOURCE_NAMES[], *const INPUT_FORMAT_NAMES[], *const NUMBERING_NAMES[];
 
 /* The samples in a block from GNU Radio. */
 size_t config_input_samples(const daemon_config *config);

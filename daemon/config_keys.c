@@ -3,14 +3,9 @@
 #include <hbf/analog.h>
 #include <hbf/digital.h>
 #include <hbf/message.h>
+#include <names.h>
 #include <sched.h>
 
-const char *const CONNECTION_NAMES[] = {[HBF_CONNECTION_FULL] = "full",
-                                        [HBF_CONNECTION_FIXED] = "fixed",
-                                        [HBF_CONNECTION_DYNAMIC] = "dynamic",
-                                        NULL};
-const char *const METHOD_NAMES[] = {
-    [HBF_METHOD_REFINED] = "refined", [HBF_METHOD_SUBSPACE] = "subspace", NULL};
 const char *const SOURCE_NAMES[] = {[SOURCE_COVARIANCE] = "covariance",
                                     [SOURCE_TRACKED] = "tracked",
                                     [SOURCE_INSTANT] = "instant",

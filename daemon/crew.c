@@ -2,6 +2,7 @@
 
 #include "realtime.h"
 
+#include <hbf/digital.h>
 #include <semaphore.h>
 #include <stdatomic.h>
 #include <stdlib.h>

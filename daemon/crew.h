@@ -4,7 +4,7 @@
 
 #include "config.h"
 
-#include <hbf/digital.h>
+#include <hbf/setting.h>
 
 /* As hbf_digital describes its last block. */
 typedef struct outcome {

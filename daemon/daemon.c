@@ -11,6 +11,7 @@
 #include "sockets.h"
 
 #include <errno.h>
+#include <names.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>

@@ -1,6 +1,7 @@
 #include "intake.h"
 
 #include "conditioning.h"
+#include "daemon.h"
 #include "pdu_input.h"
 
 #include <string.h>

@@ -3,7 +3,7 @@
 #ifndef DAEMON_INTAKE_H
 #define DAEMON_INTAKE_H
 
-#include "daemon.h"
+#include "calibration.h"
 #include "stream_input.h"
 
 typedef struct intake {

@@ -4,6 +4,7 @@
 #include "log.h"
 
 #include <math.h>
+#include <names.h>
 #include <stdlib.h>
 
 /* A user who is switched off has no SINR in decibels; JSON has no infinity. */

@@ -1,10 +1,10 @@
 /* hbf demo: an estimator, a real hbfd and a front end with a QAM link, a block at a time. */
 #include "commands.h"
+#include "common/private_daemon.h"
 #include "common/shared_options.h"
 #include "common/stats_client.h"
 #include "common/waiting.h"
 #include "demo/display.h"
-#include "demo/private_daemon.h"
 #include "demo/web.h"
 #include "radio/estimator.h"
 #include "radio/front_end.h"
@@ -167,7 +167,7 @@ static bool transmit(demo *self, const arrival *answer)
 {
     const hbf_header *header = &answer->header;
     const qam_link_plan *sizes = &self->sizes;
-    const float latency_us = (float)(1e6 * seconds_since(header->time_ns));
+    const double latency_us = 1e6 * seconds_since(header->time_ns);
     const analog_setting *setting = front_end_setting(self->radio, header->epoch);
     if (!setting || setting->antennas != sizes->antennas || setting->chains != sizes->chains ||
         header->block + 1 != estimator_sent(self->feeder).blocks ||

@@ -1,7 +1,7 @@
 /* hbf inspect: what a channel file holds, and what an array would make of it. */
 #include "commands.h"
+#include "common/lists.h"
 #include "inspect/findings.h"
-#include "sim/lists.h"
 
 #include <stdlib.h>
 #include <sys/param.h>

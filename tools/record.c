@@ -3,6 +3,7 @@
 #include "common/endpoint.h"
 #include "common/peer_keys.h"
 #include "common/progress.h"
+#include "common/shared_options.h"
 #include "common/waiting.h"
 #include "radio/tap.h"
 
@@ -31,9 +32,8 @@ static const option OPTIONS[] = {
      .fallback = DEFAULT_CSI_ENDPOINT},
     {OPTION("out", OPTION_ENDPOINT, out, "ENDPOINT", "the daemon's out socket; implies both sides"),
      .fallback = DEFAULT_OUT_ENDPOINT},
-    {OPTION("count", OPTION_UINT64, count, "N", "end after N messages"), .least = 1},
-    {OPTION("seconds", OPTION_REAL, seconds, "SECONDS", "end after this time"), .least = 0.001,
-     .most = MAX_SECONDS},
+    {COUNT_OPTION(count)},
+    {SECONDS_OPTION(seconds)},
     {KEY_OPTION},
     {DAEMON_KEY_OPTION},
     {0},

@@ -1,5 +1,6 @@
 /* hbf solve: both stages on every block of a file. */
 #include "commands.h"
+#include "common/entries.h"
 #include "common/progress.h"
 #include "common/shared_options.h"
 #include "common/waiting.h"
@@ -7,7 +8,6 @@
 #include "files/channel_file.h"
 #include "files/npy.h"
 #include "files/output_file.h"
-#include "radio/entries.h"
 #include "radio/precoder.h"
 
 #include <hbf/hbf.h>

@@ -2,6 +2,7 @@
 #include "commands.h"
 #include "common/endpoint.h"
 #include "common/peer_keys.h"
+#include "common/shared_options.h"
 #include "common/waiting.h"
 #include "files/recording.h"
 #include "radio/front_end.h"
@@ -24,9 +25,8 @@ typedef struct arguments {
 static const option OPTIONS[] = {
     {OPTION("out", OPTION_ENDPOINT, out, "ENDPOINT", "the daemon's out socket"),
      .fallback = DEFAULT_OUT_ENDPOINT},
-    {OPTION("count", OPTION_UINT64, count, "N", "end after N messages"), .least = 1},
-    {OPTION("seconds", OPTION_REAL, seconds, "SECONDS", "end after this time"), .least = 0.001,
-     .most = MAX_SECONDS},
+    {COUNT_OPTION(count)},
+    {SECONDS_OPTION(seconds)},
     {KEY_OPTION},
     {DAEMON_KEY_OPTION},
     {0},

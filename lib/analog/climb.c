@@ -1,7 +1,5 @@
 #include "analog/search.h"
 
-#include <string.h>
-
 void hbf_climb_restart(hbf_search *search)
 {
     search->memory.count = 0;

@@ -13,11 +13,14 @@ endforeach()
 
 hbf_add_test(tables hbf_csv)
 
-hbf_add_python_tests(endpoints escaping key_files stats_socket)
-hbf_add_python_tests(calibration)
-hbf_add_python_tests(output_formats)
-hbf_add_python_tests(realtime)
-hbf_add_python_tests(conditioning pdus streams)
+hbf_add_test(guard libhbf)
+target_sources(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon/guard.c)
+target_include_directories(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon)
+
+hbf_add_python_tests(bad_messages bad_numbers calibration conditioning endpoints escaping key_files
+  output_formats overload pdus peers realtime reload state stats_socket streams)
+# It sets its load from the daemon's own speed, which another test would change.
+set_tests_properties(daemon/overload PROPERTIES RUN_SERIAL ON)
 
 # The sanitizers have an allocator of their own, and far more memory.
 if(NOT HBF_SANITIZE)
@@ -27,11 +30,3 @@ if(NOT HBF_SANITIZE)
   target_link_libraries(count_calls PRIVATE ${CMAKE_DL_LIBS})
   hbf_add_python_tests(footprint)
 endif()
-
-hbf_add_test(guard libhbf)
-target_sources(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon/guard.c)
-target_include_directories(test_daemon_guard PRIVATE ${PROJECT_SOURCE_DIR}/daemon)
-hbf_add_python_tests(bad_numbers reload state)
-hbf_add_python_tests(bad_messages overload peers)
-# It sets its load from the daemon's own speed, which another test would change.
-set_tests_properties(daemon/overload PROPERTIES RUN_SERIAL ON)

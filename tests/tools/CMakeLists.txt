@@ -1,10 +1,6 @@
-hbf_add_python_tests(bench demo feed sim solve status sweeps watch)
-hbf_add_python_tests(keygen record)
+foreach(name npy ofdm_link qam_link recording)
+  hbf_add_test(${name} hbf_tools)
+endforeach()
 
-hbf_add_test(recording hbf_tools)
-hbf_add_python_tests(bad_files files inspect)
-
-hbf_add_test(npy hbf_tools)
-hbf_add_test(ofdm_link hbf_tools)
-hbf_add_test(qam_link hbf_tools)
-hbf_add_python_tests(formats)
+hbf_add_python_tests(bad_files bench demo feed files formats inspect keygen record sim solve status
+  sweeps watch)

@@ -3,8 +3,6 @@
 #include "bench/plain_analog.h"
 #include "bench/plain_digital.h"
 
-#include <stdlib.h>
-
 enum { SAMPLED_BLOCKS = 200 };
 
 typedef struct steering {

@@ -3,7 +3,7 @@
 #define TOOLS_BENCH_CLIENT_H
 
 #include "bench/pool.h"
-#include "demo/private_daemon.h"
+#include "common/private_daemon.h"
 
 typedef struct client {
     /* The caller sets these. */

@@ -1,5 +1,6 @@
 #include "bench/race.h"
 
+#include "common/percentiles.h"
 #include "common/print.h"
 #include "common/waiting.h"
 
@@ -8,7 +9,7 @@
 enum { MAX_SAMPLES = 1 << 20, LEAST_TURNS = 5 };
 
 typedef struct samples {
-    float *microseconds;
+    double *microseconds;
     size_t count;
 } samples;
 
@@ -22,32 +23,26 @@ static bool take_turn(contender runner, double turn_s, samples *taken)
             return false;
         stop_ns = now_ns();
         if (stop_ns >= warm_ns && taken->count < MAX_SAMPLES)
-            taken->microseconds[taken->count++] = (float)(stop_ns - start_ns) / 1e3F;
+            taken->microseconds[taken->count++] = (double)(stop_ns - start_ns) / 1e3;
     }
     return !interrupted() || FAIL("interrupted");
 }
 
-static int compare_floats(const void *left, const void *right)
-{
-    const float first = *(const float *)left, second = *(const float *)right;
-    return (first > second) - (first < second);
-}
-
 static timing summarise(samples *taken)
 {
-    qsort(taken->microseconds, taken->count, sizeof(float), compare_floats);
+    sort_rising(taken->microseconds, taken->count);
     double sum = 0;
     for (size_t at = 0; at < taken->count; at++)
         sum += taken->microseconds[at];
-    return (timing){.median_us = taken->microseconds[taken->count / 2],
-                    .p99_us = taken->microseconds[taken->count * 99 / 100],
+    return (timing){.median_us = percentile(taken->microseconds, taken->count, 50),
+                    .p99_us = percentile(taken->microseconds, taken->count, 99),
                     .mean_us = sum / (double)taken->count};
 }
 
 bool race(const contender runners[2], double seconds, double turn_s, timing times[2])
 {
-    samples taken[2] = {{allocate(MAX_SAMPLES, sizeof(float)), 0},
-                        {allocate(MAX_SAMPLES, sizeof(float)), 0}};
+    samples taken[2] = {{allocate(MAX_SAMPLES, sizeof(double)), 0},
+                        {allocate(MAX_SAMPLES, sizeof(double)), 0}};
     bool ok = taken[0].microseconds && taken[1].microseconds;
     const uint64_t end_ns = deadline_after(seconds);
     for (unsigned turn = 0; ok && (turn < LEAST_TURNS || now_ns() < end_ns); turn++)

@@ -1,22 +1,8 @@
 #include "common/shared_options.h"
 
-#include "files/channel_file.h"
-
-#include <hbf/array.h>
 #include <math.h>
 
-const char *const METHOD_NAMES[] = {
-    [HBF_METHOD_REFINED] = "refined", [HBF_METHOD_SUBSPACE] = "subspace", NULL};
-
-const char *const CONNECTION_NAMES[] = {[HBF_CONNECTION_FULL] = "full",
-                                        [HBF_CONNECTION_FIXED] = "fixed",
-                                        [HBF_CONNECTION_DYNAMIC] = "dynamic",
-                                        NULL};
-
 const char *const ANALOG_NAMES[] = {"instant", "covariance", NULL};
-
-const char *const GROUPING_NAMES[] = {
-    [GROUPING_RUNS] = "runs", [GROUPING_NEIGHBOURS] = "neighbours", NULL};
 
 const char *shared_conflict(const command_line *line)
 {

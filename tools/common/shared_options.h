@@ -3,14 +3,12 @@
 #define TOOLS_SHARED_OPTIONS_H
 
 #include "common/options.h"
+#include "common/waiting.h"
 
-extern const char *const METHOD_NAMES[];     /* by hbf_method */
-extern const char *const CONNECTION_NAMES[]; /* by hbf_connection */
+#include <names.h>
 
 enum { ANALOG_INSTANT, ANALOG_COVARIANCE };
 extern const char *const ANALOG_NAMES[];
-
-extern const char *const GROUPING_NAMES[]; /* as in files/channel_file.h */
 
 /* As the daemon's precoder.noise. */
 #define LEAST_NOISE 1e-60
@@ -52,7 +50,15 @@ void print_noise(double noise, double power);
     OPTION("snr-db", OPTION_REAL, field, "X", "in place of --noise: the mean of |c|^2 over it"), \
         .least = -100, .most = 200
 
-/* A file's rows fill the fields of a channel_hints. */
+/* When a listener ends. */
+#define COUNT_OPTION(field) \
+    OPTION("count", OPTION_UINT64, field, "N", "end after N messages"), .least = 1
+
+#define SECONDS_OPTION(field) \
+    OPTION("seconds", OPTION_REAL, field, "SECONDS", "end after this time"), .least = 0.001, \
+                                                                             .most = MAX_SECONDS
+
+/* A file's rows fill the fields of a channel_hints, from files/channel_file.h. */
 #define AXES_OPTION(field) \
     OPTION("axes", OPTION_TEXT, field, "LIST", "the file's axes in order, as in antenna,user,block")
 

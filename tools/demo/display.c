@@ -1,6 +1,8 @@
 #include "demo/display.h"
 
+#include "common/percentiles.h"
 #include "common/print.h"
+#include "common/stats_values.h"
 
 #include <inttypes.h>
 #include <langinfo.h>
@@ -93,23 +95,17 @@ static double sum_rate(const link_tally *tallies, unsigned users)
     return sum;
 }
 
-static int compare_floats(const void *left, const void *right)
-{
-    const float first = *(const float *)left, second = *(const float *)right;
-    return (first > second) - (first < second);
-}
-
 typedef struct latency {
     double median_us, p99_us;
 } latency;
 
 static latency latency_of(const score *result)
 {
-    float sorted[KEPT_LATENCIES];
+    double sorted[KEPT_LATENCIES];
     const size_t count = result->blocks < KEPT_LATENCIES ? result->blocks : KEPT_LATENCIES;
     memcpy(sorted, result->latencies_us, sizeof sorted);
-    qsort(sorted, count, sizeof *sorted, compare_floats);
-    return (latency){sorted[count / 2], sorted[count * 99 / 100]};
+    sort_rising(sorted, count);
+    return (latency){percentile(sorted, count, 50), percentile(sorted, count, 99)};
 }
 
 /* The signal's quality is of `shown`, and the counts are of the whole run. */
@@ -191,11 +187,6 @@ void display_update(display *self, score *result)
     memset(result->recent, 0, sizeof result->recent);
 }
 
-static double number_at(const json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
 void display_finish(display *self, const score *result, const json_t *stats)
 {
     if (!self->live && self->lines_drawn > 0)
@@ -205,9 +196,9 @@ void display_finish(display *self, const score *result, const json_t *stats)
     if (kernel) {
         print_label(self, "hbfd");
         printf("%.0f served, %.0f skipped, %.0f refused; %.0f us a block on ",
-               number_at(stats, "blocks_out"), number_at(stats, "blocks_skipped"),
-               number_at(stats, "rejected"),
-               number_at(json_object_get(stats, "digital_us"), "p50"));
+               stats_number(stats, "blocks_out"), stats_number(stats, "blocks_skipped"),
+               stats_number(stats, "rejected"),
+               stats_number(json_object_get(stats, "digital_us"), "p50"));
         print_escaped(stdout, kernel);
         end_line(self);
     }

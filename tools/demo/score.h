@@ -18,7 +18,7 @@ typedef struct score {
     double sampled_rate, sampled_bound;
 
     uint64_t steerings, epoch, steered_block; /* the last change of setting, and how many */
-    float latencies_us[KEPT_LATENCIES];       /* of block b at b % KEPT_LATENCIES */
+    double latencies_us[KEPT_LATENCIES];      /* of block b at b % KEPT_LATENCIES */
 } score;
 
 #endif

@@ -1,15 +1,18 @@
 #include "files/channel_file.h"
 
+#include "common/entries.h"
 #include "common/print.h"
 #include "common/progress.h"
 #include "common/waiting.h"
 #include "files/array_file.h"
 #include "files/array_window.h"
-#include "radio/entries.h"
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+
+const char *const GROUPING_NAMES[] = {
+    [GROUPING_RUNS] = "runs", [GROUPING_NEIGHBOURS] = "neighbours", NULL};
 
 struct channel_file {
     const char *path;

@@ -20,6 +20,7 @@ enum {
     GROUPING_RUNS,       /* k B + b */
     GROUPING_NEIGHBOURS, /* b K + k */
 };
+extern const char *const GROUPING_NAMES[];
 
 /* What the user says about a file; NULL or 0 for what was not said. */
 typedef struct channel_hints {

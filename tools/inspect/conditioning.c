@@ -1,7 +1,8 @@
 #include "inspect/conditioning.h"
 
+#include "common/entries.h"
+#include "common/percentiles.h"
 #include "common/print.h"
-#include "radio/entries.h"
 
 #include <float.h>
 #include <lapacke.h>
@@ -56,8 +57,10 @@ bool conditioning_measure(const sample *taken, bool levelled, conditioning *resu
         load(shape, csi, levelled, matrix);
         values[count++] = condition_db(shape, matrix);
     }
-    result->median_db = count ? quantile(values, count, 0.5) : NAN;
-    result->worst_db = count ? quantile(values, count, 1) : NAN;
+    if (ok)
+        sort_rising(values, count);
+    result->median_db = percentile(values, count, 50);
+    result->worst_db = percentile(values, count, 100);
     free(matrix);
     free(values);
     return ok;

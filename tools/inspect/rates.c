@@ -1,7 +1,7 @@
 #include "inspect/rates.h"
 
+#include "common/entries.h"
 #include "common/progress.h"
-#include "radio/entries.h"
 #include "radio/precoder.h"
 
 #include <hbf/analog.h>

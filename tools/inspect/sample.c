@@ -1,7 +1,7 @@
 #include "inspect/sample.h"
 
+#include "common/entries.h"
 #include "common/print.h"
-#include "radio/entries.h"
 
 #include <hbf/tracker.h>
 #include <stdlib.h>

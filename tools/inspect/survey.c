@@ -1,22 +1,11 @@
 #include "inspect/survey.h"
 
+#include "common/entries.h"
+#include "common/percentiles.h"
 #include "common/print.h"
 #include "common/progress.h"
-#include "radio/entries.h"
 
 #include <stdlib.h>
-
-static int compare(const void *left, const void *right)
-{
-    const double one = *(const double *)left, other = *(const double *)right;
-    return (one > other) - (one < other);
-}
-
-double quantile(double *values, size_t count, double share)
-{
-    qsort(values, count, sizeof *values, compare);
-    return values[lround(share * (double)(count - 1))];
-}
 
 static void add_tally(tally *sum, tally more)
 {
@@ -73,7 +62,8 @@ static void find_dead_antennas(survey *self)
     for (unsigned antenna = 0; antenna < self->shape.antennas; antenna++)
         if (self->antennas[antenna].energy > 0)
             powers[count++] = mean_power(&self->antennas[antenna]);
-    const double least = count ? quantile(powers, count, 0.5) / pow(10, DEAD_BELOW_DB / 10.0) : 0;
+    sort_rising(powers, count);
+    const double least = count ? percentile(powers, count, 50) / pow(10, DEAD_BELOW_DB / 10.0) : 0;
     for (unsigned antenna = 0; antenna < self->shape.antennas; antenna++)
         if (mean_power(&self->antennas[antenna]) <= least)
             self->dead[self->dead_count++] = antenna;

@@ -39,7 +39,4 @@ static inline double mean_power(const tally *self)
     return self->finite ? self->energy / (double)self->finite : 0;
 }
 
-/* Sorts the values, and gives the one that a share of them, from 0 to 1, lie below. */
-double quantile(double *values, size_t count, double share);
-
 #endif

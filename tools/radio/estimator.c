@@ -1,9 +1,9 @@
 #include "radio/estimator.h"
 
+#include "common/entries.h"
 #include "common/peer_keys.h"
 #include "common/print.h"
 #include "common/waiting.h"
-#include "radio/entries.h"
 #include "radio/front_end.h"
 #include "radio/product.h"
 #include "radio/sender.h"

@@ -7,7 +7,9 @@
 
 #include <hbf/channel.h>
 
-/* Text fields are lists, which sim/lists.h reads. */
+#define SNR_DB_LIMITS .least = -100, .most = 100 /* of a number_rule */
+
+/* Text fields are lists, which common/lists.h reads. */
 typedef struct sim_arguments {
     hbf_channel_model model; /* with the seed */
     unsigned chains, phase_states, rounds, trials, threads;

@@ -2,7 +2,6 @@
 #include "common/waiting.h"
 #include "sim/sweep.h"
 
-#include <hbf/rate.h>
 #include <quantiser.h>
 
 /* A curve for each width of block floating point, and the last for int16. */

@@ -2,8 +2,8 @@
 #ifndef TOOLS_SIM_RESULTS_H
 #define TOOLS_SIM_RESULTS_H
 
+#include "common/lists.h"
 #include "files/output_file.h"
-#include "sim/lists.h"
 #include "sim/monte_carlo.h"
 
 enum { MAX_CURVES = 48, MAX_PANELS = 3, LABEL_BYTES = 64, CAPTION_BYTES = 256 };

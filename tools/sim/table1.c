@@ -1,4 +1,5 @@
 /* hbf sim table1: each method's time for one channel, in the set-ups of the two figures. */
+#include "common/percentiles.h"
 #include "common/waiting.h"
 #include "sim/figures.h"
 #include "sim/tables.h"
@@ -80,17 +81,11 @@ static bool measure(timing *self)
     return self->milliseconds && monte_carlo_run(&job, "table1", count, self->totals);
 }
 
-static int compare_times(const void *left, const void *right)
-{
-    const double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static double median(const timing *self, unsigned index)
 {
     const size_t trials = self->args.trials;
     double *times = self->milliseconds + index * trials;
-    qsort(times, trials, sizeof *times, compare_times);
+    sort_rising(times, trials);
     return (times[(trials - 1) / 2] + times[trials / 2]) / 2;
 }
 

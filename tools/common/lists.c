@@ -1,4 +1,4 @@
-#include "sim/lists.h"
+#include "common/lists.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "demo/private_daemon.h"
+#include "common/private_daemon.h"
 
 #include "common/print.h"
 #include "common/waiting.h"

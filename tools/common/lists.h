@@ -1,6 +1,6 @@
 /* Flags whose value is a list with commas. Each reader is false after printing a usage error. */
-#ifndef TOOLS_SIM_LISTS_H
-#define TOOLS_SIM_LISTS_H
+#ifndef TOOLS_LISTS_H
+#define TOOLS_LISTS_H
 
 #include "common/options.h"
 
@@ -21,8 +21,6 @@ typedef struct number_rule {
     bool whole;  /* integers only */
     bool single; /* one number only */
 } number_rule;
-
-#define SNR_DB_LIMITS .least = -100, .most = 100
 
 /* An item is a number, or FIRST:STEP:LAST as in MATLAB. */
 bool read_numbers(const command_line *line, const char *flag, const char *text, number_rule rule,

@@ -20,7 +20,7 @@ typedef struct private_daemon {
 bool private_daemon_prepare(private_daemon *self);
 
 /* `settings` is a configuration without its sockets. The program is the hbfd beside this one, or
- * else on the PATH.  Prints its own errors. */
+ * else on the PATH. Prints its own errors. */
 bool private_daemon_start(private_daemon *self, const char *settings);
 
 bool private_daemon_is_running(const private_daemon *self);
