@@ -54,4 +54,8 @@ if(HBF_PROGRAMS)
   add_subdirectory(systemd)
   add_subdirectory(threads)
   add_subdirectory(tools)
+  if(NOT HBF_SANITIZE) # a sanitizer adds calls and data of its own
+    hbf_add_python_tests(layout)
+    set_property(TEST tests/layout APPEND PROPERTY ENVIRONMENT HBF_LIBRARY=$<TARGET_FILE:libhbf>)
+  endif()
 endif()
