@@ -63,7 +63,7 @@ static const option OPTIONS[] = {
     {VARIABLE_OPTION(hints.variable)},
     {SHAPE_OPTION(hints.shape)},
     {OPTION("users", OPTION_UNSIGNED, model.users, "K",
-            "simulated users; with a file, group one user's positions"),
+            "simulated users, or a file's positions in a block"),
      .least = 1, .most = HBF_MAX_USERS, .fallback = "4"},
     {GROUPING_OPTION(hints.grouping)},
     {ANTENNAS_OPTION(model.antennas)},
@@ -204,7 +204,7 @@ const command FEED_COMMAND = {
                 "  hbf feed run.hbfrec --speed 2     # replays what 'hbf record' saved\n"
                 "  hbf feed --kind ecsi --users 3 --blocks 5000\n"
                 "  hbf feed walk.mat --axes antenna,block --users 8 --snr-db 10 --balance\n"
-                "  hbf feed channel.npy --rate 2000 --loop --csi ipc:///run/hbf/csi\n",
+                "  hbf feed channel.npy --rate 2000 --loop --csi ipc:///run/hbf/north/csi\n",
     .options = OPTIONS,
     .arguments_size = sizeof(arguments),
     .run = run,
