@@ -1,0 +1,1 @@
+hbf_add_python_tests(configuration protocol links flags)
