@@ -72,7 +72,8 @@ def test_the_documents_are_in_their_places(moved):
     """In the staged tree, since a container's dpkg may be set to drop documents."""
     for name in ("man/man1/hbf.1", "man/man5/hbfd.conf.5", "man/man8/hbfd.8",
                  "bash-completion/completions/hbf", "bash-completion/completions/hbfd",
-                 "doc/hbf/examples/hbf_link.grc", "octave/site/m/hbf/private/header_fields.m"):
+                 "doc/hbf/examples/hbf_link.grc", "doc/hbf/examples/alerts.yml",
+                 "octave/site/m/hbf/private/header_fields.m"):
         assert (moved / "share" / name).stat().st_size
     output("hbfd", "--check", "--config", moved / "share/doc/hbf/examples/hbfd.conf")
     for page in (moved / "share/doc/hbf").rglob("*.md"):
@@ -123,16 +124,17 @@ def test_fetch_content_builds_only_the_libraries_and_leaks_nothing(tmp_path):
     for words in "init -b main", "add .", "-c user.name=test -c user.email= commit -m test":
         output("git", *words.split(), cwd=repository, env={"GIT_CONFIG_GLOBAL": os.devnull})
 
-    build_consumer(build, f"-DHBF_URL={repository.as_uri()}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+    # Without optimisation the kernels compile sooner.
+    build_consumer(build, f"-DHBF_URL={repository.as_uri()}", "-DCMAKE_BUILD_TYPE=Debug")
     assert_consumer_works(build / "shared", build)
     assert_consumer_works(build / "static")
-
     assert {path.name for path in build.rglob("*.a")} == {"libhbf.a", "libhbfproto.a"}
-    cache = (build / "CMakeCache.txt").read_text()
-    assert "ZMQ" not in cache and "CMAKE_BUILD_TYPE:STRING=\n" in cache
-    units = json.loads((build / "compile_commands.json").read_text())
-    for unit in units:
-        flags = {word for word in unit["command"].split() if re.match("-[^Ioc]", word)}
-        assert not flags if unit["file"].endswith("consumer.c") else "-O3" in flags
     output("cmake", "--install", build, "--prefix", tmp_path / "prefix")
     assert not (tmp_path / "prefix").exists()
+
+    output("cmake", "-DCMAKE_BUILD_TYPE=", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", build)
+    cache = (build / "CMakeCache.txt").read_text()
+    assert "ZMQ" not in cache and "CMAKE_BUILD_TYPE:STRING=\n" in cache
+    for unit in json.loads((build / "compile_commands.json").read_text()):
+        flags = {word for word in unit["command"].split() if re.match("-[^Ioc]", word)}
+        assert not flags if unit["file"].endswith("consumer.c") else "-O3" in flags
