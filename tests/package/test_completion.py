@@ -48,6 +48,7 @@ def test_every_command_and_option_is_offered(offers):
     assert offers("hbf ") == set(commands())
     assert offers("hbf --") == {"--help", "--version"}
     assert offers("hbfd --") == offers(f"{HBFD} ") == options_of(HBFD)
+    assert offers("hbf monitor ") == offers("hbf monitor --")
     for command in commands():
         assert offers(f"hbf {command} --") == options_of(HBF, command) | {"--help"}
 

@@ -55,16 +55,20 @@ _hbf() {
     local operand='^Usage: hbf [a-z-]+ \[?([A-Z]+)'
     if [[ $cur != -* && $help =~ $operand && ${BASH_REMATCH[1]} != OPTIONS ]]; then
         case ${BASH_REMATCH[1]} in
-        FILE | RECORDING | NAME) _filedir && return ;;
+        FILE | RECORDING | NAME)
+            _filedir
+            return
+            ;;
         *) offers=$(_hbf_section "${BASH_REMATCH[1]}s" <<<"$help") ;;
         esac
     elif [[ $cur != -* && $help == 'Usage: hbf COMMAND'* ]]; then
         offers=$(_hbf_section Commands <<<"$help")
-    else
+    fi
+    if [[ ! $offers ]]; then
         offers="$(cut -d ' ' -f 1 <<<"$options") --help"
         ((${#command[@]})) || offers+=' --version'
     fi
-    [[ $offers ]] && mapfile -t COMPREPLY < <(compgen -W "$offers" -- "$cur")
+    mapfile -t COMPREPLY < <(compgen -W "$offers" -- "$cur")
 }
 
 complete -F _hbf hbf hbfd
