@@ -5,11 +5,12 @@ import os
 import struct
 import threading
 
+import hbf
 import numpy as np
 import pytest
 import zmq
 
-from conftest import HEADER, Link, covariance_of, rayleigh
+from conftest import HEADER, PATIENCE_S, Link, covariance_of, rayleigh
 
 
 @contextlib.contextmanager
@@ -147,6 +148,44 @@ def test_feed_reaches_its_cell_through_the_proxy(bench, bus):
     assert done.returncode == 0, done.stderr
     assert fed.stats(lambda stats: stats["block"] == 19)["rejected"] == 0
     assert other.stats()["blocks_in"] == 0
+
+
+@pytest.mark.parametrize("source", ["simulator", "recording"])
+def test_feed_waits_for_the_daemon_of_its_own_cell(bench, bus, source):
+    other = Array(bench, bus, 2, 32)
+    words = ["--cell", 1, "--blocks", 5]
+    if source == "recording":
+        words = [bench.folder / "run.hbfrec"]
+        bench.subscribe(bench.csi)  # in the daemon's place
+        recorder = bench.start("record", *words, "--csi", bench.csi, "--count", 5)
+        live = bench.feed("--cell", 1, "--cov-every", 0)
+        assert bench.finish(recorder).returncode == 0
+        live.terminate()
+        bench.finish(live)
+    words = "feed", "--csi", f">{other.to_daemons}", *words
+    done = bench.run(*words, "--timeout", 0.5)
+    assert done.returncode == 1 and "no daemon subscribed" in done.stderr
+
+    feed = bench.start(*words, "--timeout", PATIENCE_S)
+    late = Array(bench, bus, 1, 32)
+    assert bench.finish(feed).returncode == 0
+    late.stats(lambda stats: stats["blocks_in"] == 5)
+
+
+def test_the_python_estimator_waits_for_the_daemon_of_its_own_cell(bench, bus):
+    other, channel = Array(bench, bus, 2, 32), rayleigh(1, 2, 32)
+    with (hbf.FrontEnd(other.from_daemons, cell=1, timeout=PATIENCE_S) as front_end,
+          hbf.Estimator(f">{other.to_daemons}", cell=2, timeout=PATIENCE_S) as estimator):
+        estimator.wait_for_subscriber()
+        estimator.cell, estimator.timeout = 1, 0.3
+        for wait in estimator.wait_for_subscriber, lambda: estimator.send_csi(channel):
+            with pytest.raises(hbf.Timeout, match="Others subscribed"):
+                wait()
+
+        Array(bench, bus, 1, 32)
+        estimator.timeout = PATIENCE_S
+        front_end.wait_until_subscribed()
+        assert estimator.send_csi(channel).time_ns == front_end.receive().time_ns
 
 
 def test_on_a_link_of_its_own_a_wrong_cell_is_named(bench):

@@ -22,6 +22,16 @@ struct estimator {
     uint64_t origin_ns, origin_block; /* deadlines count from here */
 };
 
+/* On a bus a daemon subscribes to COV first, so its subscription to the blocks speaks for both. */
+static void expect_blocks(estimator *self)
+{
+    unsigned char start[HBF_HEADER_SIZE];
+    hbf_header_encode(&(hbf_header){.kind = self->plan.effective ? HBF_KIND_ECSI : HBF_KIND_CSI,
+                                    .cell = (uint16_t)self->plan.cell},
+                      start);
+    sender_expect(self->out, start, HBF_PREFIX_CELL_SIZE);
+}
+
 static bool set_up(estimator *self)
 {
     const estimator_plan *plan = &self->plan;
@@ -31,8 +41,11 @@ static bool set_up(estimator *self)
     if (!self->csi || !self->covariance)
         return false;
     self->out = sender_open(plan->csi_endpoint, plan->timeout_s);
-    if (!self->out || !plan->effective)
-        return self->out != NULL;
+    if (!self->out)
+        return false;
+    expect_blocks(self);
+    if (!plan->effective)
+        return true;
 
     self->effective = allocate(block_entries(shape), sizeof *self->csi); /* chains <= antennas */
     self->shifters = front_end_open(

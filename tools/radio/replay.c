@@ -12,8 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LOOK_AHEAD_FRAMES = 256 };
-
 typedef struct replay {
     const replay_plan *plan;
     const char *path;
@@ -33,17 +31,22 @@ static bool is_effective(const recorded_frame *frame, hbf_header *header)
            header->kind == HBF_KIND_ECSI;
 }
 
-/* The setting that the first ECSI needs may be the one that a first covariance replaces, so the
- * daemon has to be heard before anything is sent. */
-static bool look_ahead(replay *self)
+/* The first frames tell which daemon to wait for. The setting that the first ECSI needs may be the
+ * one that a first covariance replaces, so that daemon has to be heard before anything is sent. */
+static bool await_daemon(replay *self)
 {
     recorded_frame frame;
     hbf_header header;
-    bool found = false;
-    for (unsigned count = 0;
-         !found && count < LOOK_AHEAD_FRAMES && recording_next(self->file, &frame); count++)
+    bool found = false, within_message = false;
+    for (unsigned count = 0; !found && count < MAX_EXPECTED && recording_next(self->file, &frame);
+         count++) {
+        if (frame.from_estimator && !within_message)
+            sender_expect(self->out, frame.data, frame.size);
+        within_message = frame.more;
         found = is_effective(&frame, &header);
-    return !found || replay_epochs_connect(self->epochs, &header);
+    }
+    return sender_await_subscriber(self->out) &&
+           (!found || replay_epochs_connect(self->epochs, &header));
 }
 
 /* Where a loop starts again, or time runs back, the last gap is repeated. */
@@ -121,7 +124,7 @@ static void print_summary(const replay *self, double seconds)
 
 static bool play(replay *self)
 {
-    bool ok = sender_await_subscriber(self->out) && look_ahead(self) && play_once(self);
+    bool ok = await_daemon(self) && play_once(self);
     while (ok && self->plan->loop)
         ok = play_once(self);
     const double seconds = self->messages > 0 ? seconds_since(self->first_ns) : 0;

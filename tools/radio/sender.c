@@ -12,17 +12,26 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/param.h>
 #include <sys/select.h>
 #include <time.h>
 #include <zmq.h>
 
 enum { QUEUE_MESSAGES = 64, SEND_SLICE_MS = 100, NOTICE_UNSUBSCRIBE = 0, NOTICE_SUBSCRIBE = 1 };
 
+typedef struct message_start {
+    size_t size;
+    unsigned char bytes[HBF_HEADER_SIZE]; /* a longer subscription is judged by this much */
+} message_start;
+
 struct sender {
     peer_socket peer;
     const char *endpoint;
     double timeout_s;
-    int subscriptions;  /* less those of recorders */
+    message_start expected[MAX_EXPECTED];
+    unsigned expected_count;
+    int subscriptions;  /* to what is expected, less those of recorders */
+    bool has_others;    /* a subscription came that selects none of it */
     fd_set connections; /* the descriptors on which subscriptions came */
     atomic_uint queued; /* frames that ZeroMQ still holds */
 };
@@ -52,6 +61,26 @@ void sender_close(sender *self)
     free(self);
 }
 
+void sender_expect(sender *self, const void *start, size_t size)
+{
+    if (self->expected_count == MAX_EXPECTED)
+        return;
+    message_start *next = &self->expected[self->expected_count++];
+    next->size = size;
+    memcpy(next->bytes, start, MIN(size, sizeof next->bytes));
+}
+
+static bool selects_expected(const sender *self, const unsigned char *prefix, size_t size)
+{
+    for (unsigned index = 0; index < self->expected_count; index++) {
+        const message_start *start = &self->expected[index];
+        if (size <= start->size &&
+            memcmp(prefix, start->bytes, MIN(size, sizeof start->bytes)) == 0)
+            return true;
+    }
+    return self->expected_count == 0;
+}
+
 static void read_notices(sender *self)
 {
     zmq_msg_t notice;
@@ -59,9 +88,14 @@ static void read_notices(sender *self)
     while (zmq_msg_recv(&notice, self->peer.socket, ZMQ_DONTWAIT) > 0) {
         const unsigned char *what = zmq_msg_data(&notice);
         const int change = (*what == NOTICE_SUBSCRIBE) - (*what == NOTICE_UNSUBSCRIBE);
-        const bool is_mark = zmq_msg_size(&notice) == 1 + strlen(RECORDER_MARK) &&
-                             memcmp(what + 1, RECORDER_MARK, strlen(RECORDER_MARK)) == 0;
-        self->subscriptions += is_mark ? -change : change;
+        const unsigned char *prefix = what + 1;
+        const size_t size = zmq_msg_size(&notice) - 1;
+        if (size == strlen(RECORDER_MARK) && memcmp(prefix, RECORDER_MARK, size) == 0)
+            self->subscriptions -= change;
+        else if (selects_expected(self, prefix, size))
+            self->subscriptions += change;
+        else
+            self->has_others = true;
         const int descriptor = zmq_msg_get(&notice, ZMQ_SRCFD);
         if (descriptor >= 0 && descriptor < FD_SETSIZE)
             FD_SET(descriptor, &self->connections);
@@ -77,7 +111,9 @@ bool sender_await_subscriber(sender *self)
             return !interrupted() &&
                    FAIL("no daemon subscribed to %s in %g s; is hbfd running, with this endpoint "
                         "as its sockets.csi? %s",
-                        self->endpoint, self->timeout_s, peer_keys_hint());
+                        self->endpoint, self->timeout_s,
+                        self->has_others ? "Others subscribed, but not to this cell or key."
+                                         : peer_keys_hint());
     return true;
 }
 

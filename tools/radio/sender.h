@@ -10,11 +10,18 @@
 /* `hbf record` subscribes to this beside everything, so that it is not taken for the daemon. */
 #define RECORDER_MARK "hbf record"
 
+enum { MAX_EXPECTED = 256 };
+
 typedef struct sender sender;
 
 /* It binds, unless the endpoint says otherwise. Each wait may last timeout_s. */
 sender *sender_open(const char *endpoint, double timeout_s);
 void sender_close(sender *self);
+
+/* Before the first wait: the start of a message that will be sent, for up to MAX_EXPECTED of them.
+ * Only a subscription that selects one of these counts, since a bus also brings those of others.
+ * With none, any counts. */
+void sender_expect(sender *self, const void *start, size_t size);
 
 bool sender_await_subscriber(sender *self);
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import Timeout
 from .formats import Format
 from .keys import Keys
-from .message import Message, pack
+from .message import Message, pack, prefix_of
 from .records import Records
 from .sockets import CSI, TIMEOUT_S, Closing, Link, deadline_after
 
@@ -29,7 +29,8 @@ def covariance(csi: ArrayLike) -> NDArray[np.complex64]:
 class Estimator(Closing):
     """Publishes to the daemon's `sockets.csi`, and numbers the blocks.
 
-    Each send first waits for a subscriber, since ZeroMQ would drop the message without one.
+    Each send first waits for a subscription that selects its message, since ZeroMQ would drop the
+    message without one.
     """
 
     def __init__(self, endpoint: str = CSI, *, cell: int = 0, timeout: float = TIMEOUT_S,
@@ -44,17 +45,27 @@ class Estimator(Closing):
         self._link.close()
 
     def wait_for_subscriber(self) -> None:
+        """Waits for one that takes this cell's CSI, ECSI or COV."""
+        self._await_subscription(prefix_of("CSI", self.cell), prefix_of("ECSI", self.cell),
+                                 prefix_of("COV", self.cell))
+
+    def _await_subscription(self, *frames: bytes) -> None:
+        def selected() -> bool:
+            return any(frame.startswith(prefix) for frame in frames for prefix in self._prefixes)
+
         deadline = deadline_after(self.timeout)
-        while notice := self._link.receive(0 if self._prefixes else deadline):
+        while notice := self._link.receive(0 if selected() else deadline):
             (self._prefixes.add if notice[0] else self._prefixes.discard)(notice[1:])
-        if not self._prefixes:
+        if not selected():
+            hint = ("Others subscribed, but not to this cell or kind." if self._prefixes else
+                    self._link.keys_hint)
             raise Timeout(f"nobody subscribed to {self._link.endpoint} in {self.timeout:g} s; is "
-                          f"hbfd running, and is that its sockets.csi? {self._link.keys_hint}")
+                          f"hbfd running, and is that its sockets.csi? {hint}")
 
     def send(self, message: Message) -> None:
         """Sends any message as it is."""
         frame = pack(message)
-        self.wait_for_subscriber()
+        self._await_subscription(frame)
         self._link.socket.send(frame)
 
     def send_csi(self, csi: ArrayLike, *, epoch: int | None = None, block: int | None = None,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .errors import Timeout
 from .keys import Keys
-from .message import DROPOUT, MAGIC, OPEN, Message, unpack
+from .message import DROPOUT, OPEN, Message, prefix_of, unpack
 from .sockets import OUT, TIMEOUT_S, Closing, Link, deadline_after
 
 # The setting in force, the 16 that may be pending, and past ones for weights that come late.
@@ -78,8 +78,12 @@ class FrontEnd(Closing):
         self.cell, self.timeout = cell, timeout
         self.settings: dict[int, Setting] = {}
         self.discarded = 0  # weights whose setting was not known
+        # No wider, or an estimator on the same bus would take this for its daemon. The weights
+        # go first, so that a setting shows that both subscriptions have arrived.
+        prefixes = prefix_of("BB", cell), prefix_of("RF", cell)
         self._link = Link(zmq.SUB, endpoint, binds=False, keys=keys)
-        self._link.socket.setsockopt(zmq.SUBSCRIBE, MAGIC)
+        for prefix in prefixes:
+            self._link.socket.setsockopt(zmq.SUBSCRIBE, prefix)
 
     def close(self) -> None:
         self._link.close()
@@ -130,7 +134,7 @@ class FrontEnd(Closing):
         # The first setting may be a greeting, sent before the subscription was read. The second
         # cannot be, and subscribing again asks for it at once.
         self._await(Setting)
-        self._link.socket.setsockopt(zmq.SUBSCRIBE, MAGIC)
+        self._link.socket.setsockopt(zmq.SUBSCRIBE, prefix_of("RF", self.cell))
         self._await(Setting)
 
     def setting_for(self, block: int) -> Setting:

@@ -80,6 +80,13 @@ def _check_values(kind: str, noise: float, states: int) -> None:
         raise BadMessage(f"states is {states}; expected 2 to 65535 in RF")
 
 
+def prefix_of(kind: Kind, cell: int) -> bytes:
+    """The start of every message of that kind and cell, which a subscription selects them by."""
+    if not 0 <= cell <= 0xFFFF:
+        raise BadMessage(f"cell is {cell}; expected 0 to 65535")
+    return struct.pack("<4s4sH", MAGIC, kind.ljust(4).encode(), cell)
+
+
 def pack(message: Message) -> bytes:
     kind, data = message.kind, np.asarray(message.data)
     axes = _axes(kind)
