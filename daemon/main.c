@@ -20,7 +20,7 @@ static const char USAGE[] =
     "The hybrid precoding daemon: channel estimates in, phase codes and weights out.\n"
     "\n"
     "  -c, --config FILE  the configuration, in libconfig syntax\n"
-    "      --check        validate it and the files it names, print every key, and exit\n"
+    "      --check        validate it and the files it names, print every key, exit\n"
     "  -h, --help         print this text\n"
     "      --version      print the version\n"
     "\n"

@@ -110,9 +110,9 @@ const command INSPECT_COMMAND = {
     .needs_operand = true,
     .description =
         "Reads FILE (.npy, .npz, MAT, raw or a recording) for the power of each user and\n"
-        "antenna, dead antennas and NaN. On a sample of it, gives the conditioning and the\n"
-        "sum rate of each connection and chain count against the fully digital bound. The\n"
-        "last line is a configuration for hbfd that fits the file.\n",
+        "antenna, dead antennas and NaN. On a sample of it, gives the conditioning and\n"
+        "the sum rate of each connection and chain count against the fully digital bound.\n"
+        "The last line is a configuration for hbfd that fits the file.\n",
     .examples = "  hbf inspect channel.npy\n"
                 "  hbf inspect walk.mat --axes antenna,block --users 8 --snr-db 20 --chains 8,12\n"
                 "  hbf inspect capture.bin --shape -1,20,4,16 --json\n"

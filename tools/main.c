@@ -16,7 +16,7 @@ static void print_usage(FILE *stream)
           stream);
     for (const command *const *entry = COMMANDS; *entry; entry++)
         fprintf(stream, "  %-8s %s\n", (*entry)->name, (*entry)->summary);
-    fputs("\n'hbf COMMAND --help' gives its options and examples; 'hbf --version' the version.\n",
+    fputs("\n'hbf COMMAND --help' gives options and examples; 'hbf --version' the version.\n",
           stream);
 }
 

@@ -1,5 +1,5 @@
 # These install nothing. check.sh, which `./run package --check` runs, tries the real package.
-hbf_add_python_tests(completion maintainer_scripts)
+hbf_add_python_tests(completion help maintainer_scripts)
 
 # A sanitizer adds symbols and a library of its own, and such a build has no manual pages.
 if(HBF_INSTALL AND NOT HBF_SANITIZE)

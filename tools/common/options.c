@@ -128,12 +128,19 @@ static const char *allowed_values(const option *row, char phrase[PHRASE_BYTES])
     return phrase;
 }
 
-/* Continues an option's help, on a new line if the phrase would not fit. Returns the column. */
+/* Continues an option's help, and returns the column. A phrase that does not fit moves to a new
+ * line whole, unless it is too long even for that. */
 static int print_phrase(int column, const char *phrase)
 {
-    if (column + 1 + (int)strlen(phrase) >= HELP_WIDTH)
-        column = printf("\n%*s", HELP_COLUMN - 1, "") - 1;
-    return column + printf(" %s", phrase);
+    const bool breaks = HELP_COLUMN + strlen(phrase) > HELP_WIDTH;
+    while (*phrase) {
+        const int length = (int)strcspn(phrase, breaks ? " " : "");
+        if (column + 1 + length > HELP_WIDTH)
+            column = printf("\n%*s", HELP_COLUMN - 1, "") - 1;
+        column += printf(" %.*s", length, phrase);
+        phrase += length + (phrase[length] == ' ');
+    }
+    return column;
 }
 
 static void print_option(const option *row)
