@@ -70,7 +70,7 @@ static void a_mistake_names_file_line_key_and_allowed_values(void **state)
         {LEAST "sockets = { csi = []; };", ":3: sockets.csi: bad value"},
         {LEAST "analog = { source = \"instant\"; lead_blocks = 1; };", ":3: analog.lead_blocks: "},
         {LEAST "geometry = { rows = 5; };", ":3: geometry.rows: the rows are not equally long"},
-{LEAST "cell = ;", ":3: syntax error"},
+        {LEAST "cell = ;", ":3: syntax error"},
         {ARRAY "precoder = { noise = 0; };", ":2: precoder.noise: bad value; expected a number"},
         {ARRAY "precoder = { noise = 1; priorities = [1, 0]; };",
          ":2: precoder.priorities: bad value; expected a list of up to 64 numbers from 1e-06"},
