@@ -2,6 +2,10 @@
 
 #include <complex.h>
 #include <hbf/calibration.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct copy {
@@ -37,33 +41,72 @@ void beam_snapshot_take(beam_snapshot *self, const hbf_setting *setting, uint64_
     mailbox_post(&self->newest);
 }
 
-static json_t *list_codes(const uint16_t *codes, size_t count)
+static char *put_digits(char *at, unsigned value)
 {
-    json_t *list = json_array();
-    for (size_t index = 0; index < count; index++)
-        json_array_append_new(list, codes[index] == HBF_CODE_OPEN ? json_null()
-                                                                  : json_integer(codes[index]));
-    return list;
+    char *end = at + 1;
+    for (unsigned rest = value; rest >= 10; rest /= 10)
+        end++;
+    for (char *digit = end; digit > at; value /= 10)
+        *--digit = (char)('0' + value % 10);
+    return end;
 }
 
-static json_t *list_parts(const hbf_complex *matrix, size_t count)
+/* Five digits and a power of ten, as in -70711e-5. */
+static char *put_real(char *at, float value)
 {
-    json_t *list = json_array();
+    if (!isnormal(value))
+        return stpcpy(at, "0.0");
+    double digits = fabsf(value);
+    int power = 0;
+    for (; digits < 1e4; power--)
+        digits *= 10;
+    for (; digits >= 1e5; power++)
+        digits /= 10;
+    if (value < 0)
+        *at++ = '-';
+    at = put_digits(at, (unsigned)lrint(digits));
+    return put_digits(stpcpy(at, power < 0 ? "e-" : "e"), (unsigned)abs(power));
+}
+
+static char *put_codes(char *at, const uint16_t *codes, size_t count)
+{
     for (size_t index = 0; index < count; index++) {
-        json_array_append_new(list, json_real(crealf(matrix[index])));
-        json_array_append_new(list, json_real(cimagf(matrix[index])));
+        *at++ = index ? ',' : '[';
+        at = codes[index] == HBF_CODE_OPEN ? stpcpy(at, "null") : put_digits(at, codes[index]);
     }
-    return list;
+    return stpcpy(at, "]");
 }
 
-json_t *beam_snapshot_describe(beam_snapshot *self, const daemon_config *config)
+static char *put_matrix(char *at, const hbf_complex *matrix, size_t count)
 {
+    for (size_t index = 0; index < count; index++) {
+        *at++ = index ? ',' : '[';
+        at = put_real(at, crealf(matrix[index]));
+        *at++ = ',';
+        at = put_real(at, cimagf(matrix[index]));
+    }
+    return stpcpy(at, "]");
+}
+
+/* Not through jansson, which allocates and prints each number apart. For the largest array that
+ * holds a processor for so long that blocks queue behind it. */
+char *beam_snapshot_describe(beam_snapshot *self, const daemon_config *config)
+{
+    enum { HEAD_BYTES = 128, CODE_BYTES = sizeof "65535", REAL_BYTES = sizeof "-100000e-42" };
     mailbox_collect(&self->newest);
     const copy *taken = mailbox_value(&self->newest);
     const void *codes = taken->matrix + matrix_entries(self);
-    return json_pack("{sI si si si so so}", "epoch", (json_int_t)taken->epoch, "antennas",
-                     (int)config->antennas, "chains", (int)config->chains, "phase_states",
-                     (int)config->phase_states, "codes", list_codes(codes, self->elements),
-                     "matrix",
-                     self->calibrated ? list_parts(taken->matrix, self->elements) : json_null());
+    char *text = malloc(HEAD_BYTES + self->elements * CODE_BYTES +
+                        matrix_entries(self) * 2 * REAL_BYTES + sizeof "],\"matrix\":null}");
+    if (!text)
+        return NULL;
+    char *at =
+        text + snprintf(text, HEAD_BYTES,
+                        "{\"epoch\":%" PRIu64
+                        ",\"antennas\":%u,\"chains\":%u,\"phase_states\":%u,\"codes\":",
+                        taken->epoch, config->antennas, config->chains, config->phase_states);
+    at = stpcpy(put_codes(at, codes, self->elements), ",\"matrix\":");
+    at = self->calibrated ? put_matrix(at, taken->matrix, self->elements) : stpcpy(at, "null");
+    memcpy(at, "}", sizeof "}");
+    return text;
 }

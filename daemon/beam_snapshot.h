@@ -6,7 +6,6 @@
 #include "mailbox.h"
 
 #include <hbf/setting.h>
-#include <jansson.h>
 
 typedef struct beam_snapshot {
     mailbox newest;
@@ -22,7 +21,7 @@ void beam_snapshot_free(beam_snapshot *self);
 void beam_snapshot_take(beam_snapshot *self, const hbf_setting *setting, uint64_t epoch);
 
 /* For the control thread: the answer to "beams", whose keys docs/protocol.md lists. The caller
- * owns it. */
-json_t *beam_snapshot_describe(beam_snapshot *self, const daemon_config *config);
+ * frees it. NULL if there is no memory. */
+char *beam_snapshot_describe(beam_snapshot *self, const daemon_config *config);
 
 #endif

@@ -194,8 +194,3 @@ json_t *stats_collect(daemon_state *state)
     add_last_block(stats, block, state->reloaded.stale_s);
     return stats;
 }
-
-json_t *stats_collect_beams(daemon_state *state)
-{
-    return beam_snapshot_describe(&state->steerer.shown, &state->config);
-}

@@ -8,6 +8,5 @@
 
 /* For the control thread. The caller owns the result, which is NULL if there is no memory. */
 json_t *stats_collect(daemon_state *state);
-json_t *stats_collect_beams(daemon_state *state);
 
 #endif

@@ -8,14 +8,25 @@
 
 enum { REQUEST_BYTES = 16 };
 
+static char *describe_stats(daemon_state *state)
+{
+    json_t *stats = stats_collect(state);
+    char *text = json_dumps(stats, JSON_COMPACT | JSON_REAL_PRECISION(9));
+    json_decref(stats);
+    return text;
+}
+
+static char *describe_beams(daemon_state *state)
+{
+    return beam_snapshot_describe(&state->steerer.shown, &state->config);
+}
+
 typedef struct known_request {
     const char *text;
-    json_t *(*collect)(daemon_state *state);
-    size_t digits; /* a large array's matrix is long, and only for looking at */
+    char *(*describe)(daemon_state *state);
 } known_request;
 
-static const known_request REQUESTS[] = {
-    {"stats", stats_collect, 9}, {"beams", stats_collect_beams, 5}, {0}};
+static const known_request REQUESTS[] = {{"stats", describe_stats}, {"beams", describe_beams}, {0}};
 
 static const known_request *find_request(const char *text, size_t size)
 {
@@ -39,9 +50,7 @@ void stats_answer(daemon_state *state, void *socket)
         send_text(socket, "{\"error\": \"unknown request; expected 'stats' or 'beams'\"}", 0);
         return;
     }
-    json_t *reply = known->collect(state);
-    char *text = json_dumps(reply, JSON_COMPACT | JSON_REAL_PRECISION(known->digits));
+    char *text = known->describe(state);
     send_text(socket, text ? text : "{\"error\": \"out of memory\"}", 0);
     free(text);
-    json_decref(reply);
 }

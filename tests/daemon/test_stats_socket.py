@@ -54,3 +54,18 @@ def test_the_beams_are_those_that_were_published(bench, source, sense):
         else:
             assert np.array(beams["matrix"], float).view(complex) == pytest.approx(
                 np.exp(-2j * np.pi * codes / 64) * (codes != 0xFFFF), abs=1e-4)
+
+
+def test_the_beams_keep_five_digits_at_any_gain_and_the_longest_codes(bench):
+    gains_db = np.linspace(-100, 100, 1024)
+    (bench.folder / "offsets.csv").write_text("antenna,phase_deg,gain_db\n" + "".join(
+        f"{antenna},0,{gain}\n" for antenna, gain in enumerate(gains_db)))
+    bench.daemon(antennas=1024, chains=8, array="phase_states = 65535;",
+                 more='calibration = { offsets = "offsets.csv"; };')
+    codes, asker = Link(bench).first.payload, bench.socket(zmq.REQ)
+    asker.connect(bench.stats)
+    asker.send(b"beams")
+    beams = asker.recv_json()
+    assert beams["codes"] == list(codes) and max(codes) > 9999
+    expected = np.exp(2j * np.pi * codes / 65535) * np.repeat(10 ** (gains_db / 20), 8)
+    assert np.array(beams["matrix"]).view(complex) == pytest.approx(expected, rel=6e-5, abs=0)

@@ -6,6 +6,7 @@
 #include <string.h>
 
 static void *server, *client;
+static daemon_state unread;
 
 /* Collecting reads nothing of the request, and needs a whole daemon. */
 json_t *stats_collect(daemon_state *state)
@@ -14,10 +15,11 @@ json_t *stats_collect(daemon_state *state)
     return json_pack("{si}", "blocks_in", 0);
 }
 
-json_t *stats_collect_beams(daemon_state *state)
+char *beam_snapshot_describe(beam_snapshot *self, const daemon_config *config)
 {
-    (void)state;
-    return json_pack("{s[]}", "codes");
+    (void)self;
+    (void)config;
+    return strdup("{\"codes\": []}");
 }
 
 static const char *key_answering(fuzz_input frame)
@@ -62,7 +64,7 @@ static json_t *receive_reply(void)
 static void ask(fuzz_input request)
 {
     const char *key = send_request(request);
-    stats_answer(NULL, server);
+    stats_answer(&unread, server);
     json_t *reply = receive_reply();
     assert(key ? json_object_get(reply, key) != NULL : !reply);
     json_decref(reply);
