@@ -144,9 +144,17 @@ def test_a_front_end_passes_over_other_cells_and_unknown_settings(bench):
         assert front_end.discarded == 1
 
 
+def test_stats_come_from_a_daemon_that_connects(bench):
+    endpoint, bench.stats = bench.stats, ">" + bench.stats
+    bench.daemon()
+    assert hbf.stats("@" + endpoint, timeout=PATIENCE_S)["antennas"] == 32
+
+
 def test_each_wait_ends_and_names_the_key_to_check(bench):
     with pytest.raises(hbf.Timeout, match="sockets.stats"):
         hbf.Client(bench.csi, bench.out, bench.stats, timeout=0.05)
+    with pytest.raises(hbf.Timeout, match="sockets.stats"):
+        hbf.stats("@" + bench.stats, timeout=0.05)
     with hbf.Estimator(bench.csi, timeout=0.05) as estimator:
         with pytest.raises(hbf.Timeout, match="sockets.csi"):
             estimator.send_csi(CSI)

@@ -88,6 +88,16 @@ class Link(Closing):
             verb = "bind" if binds else "connect to"
             raise Error(f"cannot {verb} {endpoint}: {zmq.strerror(error.errno)}") from None
 
+    def send(self, frame: bytes, deadline: float) -> bool:
+        """False if there was no peer to take it by the deadline. A bound socket has none until one
+        connects, and a connecting socket loses its own for good when its key is denied."""
+        self.socket.setsockopt(zmq.SNDTIMEO, _milliseconds(deadline - time.monotonic()))
+        try:
+            self.socket.send(frame)
+        except zmq.Again:
+            return False
+        return True
+
     def receive(self, deadline: float) -> bytes | None:
         """The next frame, or None once time.monotonic() has passed the deadline."""
         if self.socket.poll(_milliseconds(deadline - time.monotonic())):

@@ -18,8 +18,7 @@ def stats(endpoint: str = STATS, *, timeout: float = TIMEOUT_S,
     # A REQ socket that missed its answer cannot ask again, so each request has its own.
     with Link(zmq.REQ, endpoint, binds=False, keys=keys) as link:
         deadline = deadline_after(timeout)
-        link.socket.send(b"stats")
-        reply = link.receive(deadline)
+        reply = link.receive(deadline) if link.send(b"stats", deadline) else None
     if reply is None:
         raise Timeout(f"no stats came from {link.endpoint} in {timeout:g} s; is hbfd running, and "
                       f"is that its sockets.stats? {link.keys_hint}")
