@@ -29,8 +29,9 @@ function(hbf_add_python_tests)
   cmake_parse_arguments(ARG FULL "" "" ${ARGN})
   get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
   foreach(name ${ARG_UNPARSED_ARGUMENTS})
+    # A test that hangs prints where, before CTest's own timeout kills it without a word.
     add_test(NAME ${folder}/${name} COMMAND ${watch} /usr/bin/python3 -B -m pytest -q
-      -p no:cacheprovider --rootdir ${PROJECT_SOURCE_DIR}/tests
+      -o faulthandler_timeout=150 -p no:cacheprovider --rootdir ${PROJECT_SOURCE_DIR}/tests
       ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
     set_property(TEST ${folder}/${name} PROPERTY TIMEOUT 300)
     set_property(TEST ${folder}/${name} PROPERTY ENVIRONMENT HBF=$<TARGET_FILE:hbf>

@@ -69,7 +69,8 @@ class Bench:
 
     def socket(self, kind):
         socket = self.context.socket(kind)
-        socket.linger, socket.rcvtimeo = 0, PATIENCE_S * 1000
+        socket.linger = 0
+        socket.rcvtimeo = socket.sndtimeo = PATIENCE_S * 1000
         self.sockets.append(socket)
         return socket
 

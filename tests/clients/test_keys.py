@@ -1,5 +1,6 @@
 """A daemon with keys, against right and wrong peers: bare sockets, the tools and Python."""
 
+import contextlib
 import json
 import os
 import signal
@@ -119,8 +120,9 @@ def test_a_wrong_peer_gets_no_stats(bench, wrong, daemon_binds):
     asker = peer(bench, zmq.DEALER, door, not daemon_binds, WRONG[wrong])
 
     def ask(stats):
-        if asker.poll(0, zmq.POLLOUT):
-            asker.send_multipart([b"", b"stats"])
+        # The denial takes the socket's only peer away, at any moment and perhaps for good.
+        with contextlib.suppress(zmq.Again):
+            asker.send_multipart([b"", b"stats"], zmq.DONTWAIT)
         return stats["peers_denied"]["stats"]
     stats_when(bench, ask)
     assert "sockets.stats: denied" in bench.stop(daemon) and not asker.poll(0)
@@ -140,7 +142,6 @@ def test_a_right_peer_is_found_where_wrong_ones_were(bench, name, kind):
                 stats_when(bench, lambda stats: stats["peers_denied"][name] >= before + 2)
                 continue
             if kind == zmq.REQ:
-                visitor.sndtimeo = PATIENCE_S * 1000
                 visitor.send(b"stats")
             assert visitor.recv()
         finally:
@@ -263,6 +264,18 @@ def test_a_silent_daemon_makes_every_client_mention_keys(bench):
     with hbf.Estimator(bench.csi, timeout=0.2) as wrong:
         with pytest.raises(hbf.Timeout, match="hbf.Keys"):
             wrong.send_csi(CSI)
+
+
+def test_python_gives_up_when_it_is_denied_before_it_can_ask(bench, monkeypatch):
+    class DeniedLink(hbf.sockets.Link):
+        def __init__(self, *words, **options):
+            super().__init__(*words, **options)
+            bench.until(lambda: not self.socket.poll(0, zmq.POLLOUT))
+
+    start(bench)
+    monkeypatch.setattr(hbf.status, "Link", DeniedLink)
+    with pytest.raises(hbf.Timeout, match="allow this key"):
+        hbf.stats(bench.stats, timeout=0.05, keys=keys(bench, WRONG["unlisted key"]))
 
 
 def test_python_names_a_wrong_key_file_and_warns_of_an_open_one(bench):
